@@ -36,7 +36,7 @@ main(["refine", *files, "--no-forecast", "--quiet", "--session", "run.h5", "-o",
 
 if "forkserver" in multiprocessing.get_all_start_methods():  # saves importing SciPy for each run
     PROCESSES = multiprocessing.get_context("forkserver")
-    PROCESSES.set_forkserver_preload(["prviewer.cli.refine", "prviewer.method.refine", "prviewer.session.save"])
+    PROCESSES.set_forkserver_preload(["prviewer.cli.refine", "prviewer.method.solve", "prviewer.session.save"])
 else:
     PROCESSES = multiprocessing.get_context("spawn")
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from prviewer.model.activity import Gauge, Moment, Stage
+from prviewer.model.activity import Activity, Gauge, Moment
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Readout, Side
 from prviewer.model.quality import Quality
@@ -111,7 +111,7 @@ def made_up_result(step_count=4, seed=0):
         Nearby(decimal(), Decimal("-0." + "3" * 5000), Decimal("1e2000"), decimal(), deep),
         ((1.0, 2.5), (1e6, -0.5)),
         Exact(exact(7), None, HUGE, None),
-        (Moment(0.0, Stage.CENTRING), Moment(0.25, Stage.PROBING, Gauge.XI, np.inf)),
+        (Moment(0.0, Activity.CENTRING), Moment(0.25, Activity.PROBING, Gauge.XI, np.inf)),
     )
 
 

@@ -11,7 +11,7 @@ from prviewer.cli.progress import Progress
 from prviewer.cli.stopping import StopRequest
 from prviewer.formats.reading import read_problem
 from prviewer.method.diagnosis.sides import diagnose
-from prviewer.method.journal import Journal
+from prviewer.method.iteration_log import IterationLog
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideStatus
 from prviewer.model.settings import Settings
@@ -55,7 +55,7 @@ def _diagnosed(problem: Problem, settings: Settings, progress: Progress, stop: S
 
 def _not_refined(problem: Problem, settings: Settings) -> Result:
     """A run of step 0 alone, to carry a diagnosis in a session."""
-    journal = Journal(problem, None, settings)
+    journal = IterationLog(problem, None, settings)
     journal.begin()
     result = Result.unfinished(problem, None, settings, journal.steps)
     return replace(result, message="The problem was diagnosed, and has not been refined.")

@@ -133,7 +133,7 @@ def _refined(
     should_stop: Callable[[], bool],
 ) -> Result:
     """The run's result or, if even the method's own guards fail, what it had reached."""
-    from prviewer.method.refine import refine
+    from prviewer.method.solve import refine
 
     def on_step(step: Step) -> None:
         checkpointer.on_step(step)

@@ -65,9 +65,9 @@ def problem_from_arrays(
     m = right_side.shape[0]
     limits.require_problem_fits(layout.blocks, m)
     data = Nonzeros.stacked([_flat(c, layout, "c"), *_constraints(a, layout, m)], layout.length)
-    rows, places = np.divmod(data.places, layout.length)
+    rows, indices = np.divmod(data.indices, layout.length)
     _require_real_blocks(data, layout)
-    stored, symmetric = layout.stored(m + 1, rows, places, data.real, data.imaginary)
+    stored, symmetric = layout.stored(m + 1, rows, indices, data.real, data.imaginary)
     sign = 1 if bool(maximize) == (side == Side.Y) else -1
     cost, matrix = split_objective(stored, negate=sign < 0 and side == Side.X)
     problem = Problem(
@@ -104,7 +104,7 @@ def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any 
     digits = max((_digits(values) for part in given.values() for values in (part.real, part.imaginary)), default=DIGITS)
 
     def dense(part: Nonzeros, values: DD) -> DD:
-        return (lossless.exact(values) if digits > DIGITS else values.plain).scattered(part.places, part.size)
+        return (lossless.exact(values) if digits > DIGITS else values.plain).scattered(part.indices, part.size)
 
     def stored(part: Nonzeros) -> DD:
         return layout.stored_vector(dense(part, part.real), dense(part, part.imaginary) if part.imaginary else None)
@@ -229,9 +229,9 @@ def _block(value: Any, block: Block, label: str) -> Nonzeros:
         both = part.dense()
         return Nonzeros((n * n,), np.arange(n * n), both[: n * n], both[n * n :])
     if block.kind is BlockKind.DIAGONAL and part.shape == (n, n):
-        if (part.places % (n + 1)).any():
+        if (part.indices % (n + 1)).any():
             raise InputError(f"{label} has entries off the diagonal, but the block is diagonal")
-        return Nonzeros((n,), part.places // (n + 1), part.real, part.imaginary)
+        return Nonzeros((n,), part.indices // (n + 1), part.real, part.imaginary)
     if part.size != block.length or not (part.shape == (n, n) or part.size == max(part.shape, default=1)):
         expected = (n, n) if block.is_matrix else (n,)
         raise MisfitError(f"{label} has shape {part.shape}, but a {block.kind} block of size {n} has shape {expected}")
@@ -240,7 +240,7 @@ def _block(value: Any, block: Block, label: str) -> Nonzeros:
 
 def _require_real_blocks(data: Nonzeros, layout: Layout) -> None:
     """Only Hermitian blocks may have imaginary parts."""
-    places = data.places % layout.length
-    if data.imaginary and (stray := data.imaginary.nonzero & ~layout.in_hermitian(places)).any():
-        index = int(layout.entry(places[stray])[0][0])
+    indices = data.indices % layout.length
+    if data.imaginary and (stray := data.imaginary.nonzero & ~layout.in_hermitian(indices)).any():
+        index = int(layout.entry(indices[stray])[0][0])
         raise InputError(f'block {index} has complex entries, but its kind is not "hermitian"')

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from prviewer.method.journal import Halt, Journal, ShouldStop
-from prviewer.method.reduce.face_lifting import Lifter
-from prviewer.method.refine import refine
+from prviewer.method.facial_reduction.lifting import Lifter
+from prviewer.method.iteration_log import Halt, IterationLog, ShouldStop
+from prviewer.method.solve import refine
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import CertificateKind, Exact, Result, Termination
 from prviewer.model.settings import Settings
@@ -70,7 +70,7 @@ class _Search:
     def __init__(self, problem: Problem, seconds: float | None, should_stop: ShouldStop | None) -> None:
         self._problem, self._limits = (
             problem,
-            Journal(problem, None, Settings(time_limit_seconds=seconds), None, should_stop),
+            IterationLog(problem, None, Settings(time_limit_seconds=seconds), None, should_stop),
         )
         self._points: dict[Side, Rational] = {}
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from prviewer.method import messages
 from prviewer.method.diagnosis.statuses import certificates_of, diagnosis_of
+from prviewer.method.evidence import Evidence
 from prviewer.method.for_doubles import best_in_doubles
-from prviewer.method.journal import Halt, Journal
-from prviewer.method.knowledge import Knowledge
-from prviewer.model.activity import Stage, during
+from prviewer.method.iteration_log import Halt, IterationLog
+from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import digits_for, measure
 from prviewer.model.result import Nearby, Proof, Result, Termination
@@ -29,101 +29,103 @@ from prviewer.proof.nearby import values_by_size
 _ANOTHER_VALUE = 1e-3  # conditional bounds can be so wide as to hold a value that is plainly not the plateau's
 
 
-def is_answered(known: Knowledge) -> bool:
+def is_answered(evidence: Evidence) -> bool:
     """Whether the data as written need no more work."""
-    if known.rays:
-        own = known.problem.side
-        is_feasible = own in known.interior or (own in known.bounds.best and not known.faces.links)
-        return own in known.rays or is_feasible
-    return len(known.bounds.best) == 2 and verdict(_facts(known, None)) is Termination.OPTIMAL
+    if evidence.rays:
+        own = evidence.problem.side
+        is_feasible = own in evidence.interior or (own in evidence.bounds.best and not evidence.faces.links)
+        return own in evidence.rays or is_feasible
+    return len(evidence.bounds.best) == 2 and verdict(_facts(evidence, None)) is Termination.OPTIMAL
 
 
-@during(Stage.CONCLUDING)
-def conclude(known: Knowledge) -> Result:
-    journal = known.journal
-    with _while_time_lasts(journal):
-        _prove_what_is_left(known)
+@during(Activity.CONCLUDING)
+def conclude(evidence: Evidence) -> Result:
+    log = evidence.log
+    with _while_time_lasts(log):
+        _prove_what_is_left(evidence)
     with clock.listening(None):
-        result = _facts(known, _nearby_if_it_adds(known))
-        certificates, for_doubles = certificates_of(known, with_interiors=False), None
-    with _while_time_lasts(journal):
-        certificates = certificates_of(known, with_interiors=True)
-        for_doubles = best_in_doubles(known, result.solution, result.quality)
+        result = _facts(evidence, _nearby_if_it_adds(evidence))
+        certificates, for_doubles = certificates_of(evidence, with_interiors=False), None
+    with _while_time_lasts(log):
+        certificates = certificates_of(evidence, with_interiors=True)
+        for_doubles = best_in_doubles(evidence, result.solution, result.quality)
     with clock.listening(None):
         result = replace(
             result,
-            steps=tuple(_within(step, result.proof) for step in journal.steps),
-            activity=tuple(journal.activity),
+            steps=tuple(_within(step, result.proof) for step in log.steps),
+            activity=tuple(log.activity),
             certificates=certificates,
-            diagnosis=diagnosis_of(known, certificates),
+            diagnosis=diagnosis_of(evidence, certificates),
             solution_for_doubles=for_doubles,
-            values_by_size=values_by_size(known.problem, journal.measured) if result.nearby else (),
+            values_by_size=values_by_size(evidence.problem, log.measured) if result.nearby else (),
         )
-        result = replace(result, termination=verdict(result, journal.halt), seconds=journal.seconds)
-        return replace(result, message=" ".join([messages.of_run(result), *journal.notes]))
+        result = replace(result, termination=verdict(result, log.halt), seconds=log.seconds)
+        return replace(result, message=" ".join([messages.of_run(result), *log.notes]))
 
 
 @contextmanager
-def _while_time_lasts(journal: Journal) -> Iterator[None]:
+def _while_time_lasts(log: IterationLog) -> Iterator[None]:
     try:
-        with journal.proving(), suppress(Halt, np.linalg.LinAlgError):
+        with log.proving(), suppress(Halt, np.linalg.LinAlgError):
             yield
     except KeyboardInterrupt:
-        journal.end(Termination.INTERRUPTED)
+        log.end(Termination.INTERRUPTED)
 
 
-@during(Stage.PROVING)
-def _prove_what_is_left(known: Knowledge) -> None:
+@during(Activity.PROVING)
+def _prove_what_is_left(evidence: Evidence) -> None:
     """The points of a stage that was cut short, and then the best of the steps."""
-    journal, bounds = known.journal, known.bounds
-    if known.pending is not None:
-        known.offer(known.pending())
-    for side in () if is_answered(known) or known.is_settled_as_meant else Side:
-        if side not in known.rays and side not in bounds.best and (point := journal.best.of(side)) is not None:
-            bounds.offer(known.faces.first(0), side, point)
-        bounds.offer_all(side, spare_points(known.problem, side, journal.steps) if side not in known.rays else ())
+    log, bounds = evidence.log, evidence.bounds
+    if evidence.pending is not None:
+        evidence.offer(evidence.pending())
+    for side in () if is_answered(evidence) or evidence.is_settled_as_meant else Side:
+        if side not in evidence.rays and side not in bounds.best and (point := log.best.of(side)) is not None:
+            bounds.offer(evidence.faces.first(0), side, point)
+        bounds.offer_all(side, spare_points(evidence.problem, side, log.steps) if side not in evidence.rays else ())
 
 
-def _nearby_if_it_adds(known: Knowledge) -> Nearby | None:
+def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
     """It does if the bounds as written are missing, wide or elsewhere."""
-    nearby = known.nearby
-    if nearby is None or (known.journal.settings.data != "rounded" and relative_width(known.problem, nearby) > 1):
+    nearby = evidence.nearby
+    if nearby is None or (evidence.log.settings.data != "rounded" and relative_width(evidence.problem, nearby) > 1):
         return None
-    if not is_answered(known):
+    if not is_answered(evidence):
         return nearby
-    if known.rays:
-        return nearby if known.is_within_rounding(nearby.point, Fraction(0)) else None
-    written = known.best_point(known.bounds.proof(DIGITS))[1].objective(known.problem.side)
-    distance = Fraction(abs(written - nearby.objective)) / scale_of(known.problem, written)
+    if evidence.rays:
+        return nearby if evidence.is_within_rounding(nearby.point, Fraction(0)) else None
+    written = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
+    distance = Fraction(abs(written - nearby.objective)) / scale_of(evidence.problem, written)
     is_elsewhere = not nearby.lower_bound <= written <= nearby.upper_bound or distance > _ANOTHER_VALUE
     return nearby if is_elsewhere else None
 
 
-def _is_meant(known: Knowledge, nearby: Nearby) -> bool:
+def _is_meant(evidence: Evidence, nearby: Nearby) -> bool:
     """A plateau is the answer only if rounding can account for the difference. On exact data it is a trap."""
-    if known.journal.settings.data != "rounded" or not looks_rounded(known.problem):
+    if evidence.log.settings.data != "rounded" or not looks_rounded(evidence.problem):
         return False
-    value = known.best_point(known.bounds.proof(DIGITS))[1].objective(known.problem.side)
-    return not is_answered(known) or known.is_within_rounding(nearby.point, abs(Fraction(value - nearby.objective)))
+    value = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
+    return not is_answered(evidence) or evidence.is_within_rounding(
+        nearby.point, abs(Fraction(value - nearby.objective))
+    )
 
 
-def _facts(known: Knowledge, nearby: Nearby | None) -> Result:
+def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
     """A result with no verdict yet."""
-    journal, problem, earlier = known.journal, known.problem, known.journal.earlier
-    tolerance = journal.settings.tolerance
-    proof = known.bounds.proof(digits := max(digits_for(tolerance), _digits_of(earlier)))
-    if nearby is not None and _is_meant(known, nearby):
-        solution, quality = (point := known.plateau or nearby.point), measure(problem, point)
+    log, problem, earlier = evidence.log, evidence.problem, evidence.log.earlier
+    tolerance = log.settings.tolerance
+    proof = evidence.bounds.proof(digits := max(digits_for(tolerance), _digits_of(earlier)))
+    if nearby is not None and _is_meant(evidence, nearby):
+        solution, quality = (point := evidence.plateau or nearby.point), measure(problem, point)
         proof = _without_what_excludes(proof, nearby.objective)
     else:
-        solution, quality = known.best_point(proof)
+        solution, quality = evidence.best_point(proof)
         proof = _widened(problem, proof, quality.objective(problem.side), tolerance)
-    bounding = Solution.by_side(lambda side: known.bounds.best[side].point if side in known.bounds.best else None)
+    bounding = Solution.by_side(lambda side: evidence.bounds.best[side].point if side in evidence.bounds.best else None)
     return Result(
         problem,
-        journal.start,
-        journal.settings,
-        journal.steps,
+        log.start,
+        log.settings,
+        log.steps,
         Termination.STALLED,
         "",
         solution,
@@ -131,12 +133,12 @@ def _facts(known: Knowledge, nearby: Nearby | None) -> Result:
         proof.lower_bound,
         proof.upper_bound,
         proof,
-        journal.seconds,
-        journal.probes + (earlier.probes if earlier else 0),
-        sum(len(step.rescalings) for step in journal.steps),
+        log.seconds,
+        log.probes + (earlier.probes if earlier else 0),
+        sum(len(step.rescalings) for step in log.steps),
         bounding_point=replace(bounding, digits=digits),
         nearby=nearby,
-        exact=known.exact,
+        exact=evidence.exact,
     )
 
 

@@ -1,7 +1,7 @@
 """Optimal duals for an answer that has none, so that it can be checked from both sides."""
 
 from prviewer.method.linear.quadratic import Quadratic
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Problem
 from prviewer.model.result import Termination
 from prviewer.model.settings import Settings

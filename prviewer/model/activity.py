@@ -12,7 +12,7 @@ from prviewer.model.steps import Step, StepKind
 T = TypeVar("T")
 
 
-class Stage(StrEnum):
+class Activity(StrEnum):
     PREPARING = "preparing"
     PRESOLVING = "presolving"
     SEEKING_A_FACE = "seeking_a_face"
@@ -51,7 +51,7 @@ class Moment(NamedTuple):
 
     seconds: float
     """On the run's clock, or NaN outside a run."""
-    stage: Stage
+    stage: Activity
     gauge: Gauge | None = None
     value: float = 0.0
 
@@ -60,7 +60,7 @@ Watcher = Callable[[Moment], object]
 
 _watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 _clock: ContextVar[Callable[[], float]] = ContextVar("clock", default=lambda: math.nan)
-_stage: ContextVar[Stage] = ContextVar("stage", default=Stage.PREPARING)
+_stage: ContextVar[Activity] = ContextVar("stage", default=Activity.PREPARING)
 
 
 @contextmanager
@@ -72,13 +72,13 @@ def watching(watcher: Watcher) -> Iterator[None]:
 @contextmanager
 def recording(moments: list[Moment], clock: Callable[[], float]) -> Iterator[None]:
     """For the length of a run."""
-    with _set(_clock, clock), watching(moments.append), _set(_stage, Stage.PREPARING):
+    with _set(_clock, clock), watching(moments.append), _set(_stage, Activity.PREPARING):
         report()
         yield
 
 
 @contextmanager
-def during(stage: Stage) -> Iterator[None]:
+def during(stage: Activity) -> Iterator[None]:
     """Also a decorator. Afterwards the stage is what it was before."""
     if stage is _stage.get():
         yield
@@ -98,20 +98,20 @@ def report(gauge: Gauge | None = None, value: float = 0.0) -> None:
 
 
 _STAGES = {
-    StepKind.START: Stage.PREPARING,
-    StepKind.COLD_START: Stage.CENTRING,
-    StepKind.CENTRING: Stage.CENTRING,
-    StepKind.PROBE: Stage.PROBING,
-    StepKind.PATH_FOLLOWING: Stage.FOLLOWING_THE_PATH,
-    StepKind.FACIAL_REDUCTION: Stage.SEEKING_A_FACE,
-    StepKind.DEEPENING: Stage.DEEPENING,
+    StepKind.START: Activity.PREPARING,
+    StepKind.COLD_START: Activity.CENTRING,
+    StepKind.CENTRING: Activity.CENTRING,
+    StepKind.PROBE: Activity.PROBING,
+    StepKind.PATH_FOLLOWING: Activity.FOLLOWING_THE_PATH,
+    StepKind.FACIAL_REDUCTION: Activity.SEEKING_A_FACE,
+    StepKind.DEEPENING: Activity.DEEPENING,
 }
 
 
 def implied_by(steps: Sequence[Step]) -> list[Moment]:
     """For a run that was saved without its activity: each step's time goes to the stage that ended it."""
     beginnings = [0.0, *(step.seconds for step in steps)]
-    stages = [*(_STAGES.get(step.kind, Stage.PIVOTING) for step in steps), Stage.CONCLUDING]
+    stages = [*(_STAGES.get(step.kind, Activity.PIVOTING) for step in steps), Activity.CONCLUDING]
     return list(map(Moment, beginnings, stages))
 
 

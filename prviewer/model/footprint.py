@@ -25,8 +25,8 @@ _NEVER_REFUSED = 64 << 20
 def bytes_to_refine(problem: Problem) -> int:
     """The least that a run takes, beyond the problem itself. Each step that it keeps adds to that."""
     every, used = np.array([_BYTES_PER_PLACE[block.kind] for block in problem.blocks]).reshape(-1, 2).T
-    places = int(every @ np.diff(problem.starts) + used @ _places_used(problem))
-    return places + _BYTES_PER_ENTRY * len(problem.a.rows) + _BYTES_PER_PAIR * most_coupled(problem) ** 2
+    indices = int(every @ np.diff(problem.starts) + used @ _indices_used(problem))
+    return indices + _BYTES_PER_ENTRY * len(problem.a.rows) + _BYTES_PER_PAIR * most_coupled(problem) ** 2
 
 
 def require_room_to_refine(problem: Problem) -> None:
@@ -38,16 +38,16 @@ def require_room_to_refine(problem: Problem) -> None:
         raise InputError(f"refining a problem with {shape} needs at least {size_text(needed)} of memory, but {left}")
 
 
-def _owners(problem: Problem, places: Ints) -> Ints:
-    return np.searchsorted(problem.starts, places, side="right") - 1
+def _owners(problem: Problem, indices: Ints) -> Ints:
+    return np.searchsorted(problem.starts, indices, side="right") - 1
 
 
-def _places_used(problem: Problem) -> Ints:
+def _indices_used(problem: Problem) -> Ints:
     """In each block: the entries of a vector that constraints name, or the square of the rows of a matrix."""
     widths = np.array([block.size if block.is_matrix else 1 for block in problem.blocks], dtype=np.intp)
-    places = problem.a.columns
-    owners = _owners(problem, places)
-    row_starts = np.unique(places - (places - problem.starts[owners]) % widths[owners])
+    indices = problem.a.columns
+    owners = _owners(problem, indices)
+    row_starts = np.unique(indices - (indices - problem.starts[owners]) % widths[owners])
     rows = np.bincount(_owners(problem, row_starts), minlength=len(widths))
     return np.where(widths > 1, rows**2, rows)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prviewer.model.places import Places
+from prviewer.model.indices import Indices
 from prviewer.numerics.dd import DD, Floats, Ints
 from prviewer.numerics.sparse import SparseDD
 
@@ -48,8 +48,8 @@ class Units:
         )
 
 
-def natural_units(places: Places, a: SparseDD, b: DD, c: DD) -> Units:
-    (m, length), (first, second) = a.shape, places.diagonals
+def natural_units(indices: Indices, a: SparseDD, b: DD, c: DD) -> Units:
+    (m, length), (first, second) = a.shape, indices.diagonals
     # The matrix [[A, b], [C, 0]] has a node for each row, and two for each column: an entry's row and its column.
     heads = np.flatnonzero(first == np.arange(length))
     node = np.zeros(length, np.intp)

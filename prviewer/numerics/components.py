@@ -28,11 +28,11 @@ def _components(pattern: Any) -> list[Ints] | None:
     return [order[sizes[labels[order]] == size].reshape(-1, size) for size in np.unique(sizes)]
 
 
-def block_places(pattern: Any) -> list[Ints] | None:
+def block_indices(pattern: Any) -> list[Ints] | None:
     """For a stack of patterns, its blocks of each size as (count, size, size) places in a flat matrix, or None."""
     whole = pattern.any(0)
     if (found := _components(whole)) is None:
         return None
-    places = [rows[:, :, None] * len(whole) + rows[:, None, :] for rows in found]
-    covered = sum(np.count_nonzero(whole.ravel()[each]) for each in places)
-    return places if covered == np.count_nonzero(whole) else None  # proofs rely on this, and not on the search
+    indices = [rows[:, :, None] * len(whole) + rows[:, None, :] for rows in found]
+    covered = sum(np.count_nonzero(whole.ravel()[each]) for each in indices)
+    return indices if covered == np.count_nonzero(whole) else None  # proofs rely on this, and not on the search

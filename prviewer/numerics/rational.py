@@ -99,9 +99,9 @@ class Rational(DD):
     def equals(self, other: DD) -> NDArray[np.bool_]:
         return self.exact == Rational.of(other).exact
 
-    def scattered(self, places: Any, shape: int | tuple[int, ...]) -> Rational:
+    def scattered(self, indices: Any, shape: int | tuple[int, ...]) -> Rational:
         whole = Rational.zeros(shape)
-        whole.exact[places] = self.exact
+        whole.exact[indices] = self.exact
         return whole
 
     def summed(self, index: Ints, count: int) -> Rational:

@@ -8,7 +8,7 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.spectra import head_count, reflected
 from prviewer.numerics import clock
-from prviewer.numerics.components import block_places
+from prviewer.numerics.components import block_indices
 from prviewer.numerics.dd import Floats, Ints, two_sum
 from prviewer.proof.balls import Ball, U, above, congruence, sum_products
 
@@ -18,11 +18,11 @@ _CLEARLY_NEGATIVE = 1e-10  # an eigenvalue of a balanced matrix that no rounding
 
 def doubtful_block(problem: Problem, flat: Ball, strict: bool) -> int | None:
     """A block that is not proved to be in its cone (if `strict`, its interior). Free blocks are passed over."""
-    for block, indices, places in problem.places.alike:
+    for block, numbers, indices in problem.indices.alike:
         if block.size and block.kind is not BlockKind.FREE:
-            inside = _inside(block, flat[places], strict)
+            inside = _inside(block, flat[indices], strict)
             if not inside.all():
-                return indices[int(np.argmin(inside))]
+                return numbers[int(np.argmin(inside))]
     return None
 
 
@@ -46,15 +46,15 @@ def _nonnegative(values: Ball, strict: bool) -> Any:
 
 def _semidefinite_by_parts(m: Ball, strict: bool) -> Any:
     """Matrices that are exactly zero outside some diagonal blocks are tested on those."""
-    if (parts := block_places(m.nonzero)) is None:
+    if (parts := block_indices(m.nonzero)) is None:
         return _semidefinite(m, strict)
     count = len(m.hi)
 
-    def inside(places: Ints) -> Any:
-        blocks = m.map(lambda part: part.reshape(count, -1)[:, places].reshape(-1, *places.shape[1:]))
+    def inside(indices: Ints) -> Any:
+        blocks = m.map(lambda part: part.reshape(count, -1)[:, indices].reshape(-1, *indices.shape[1:]))
         return _semidefinite(blocks, strict).reshape(count, -1).all(1)
 
-    return np.all([inside(places) for places in parts], 0)
+    return np.all([inside(indices) for indices in parts], 0)
 
 
 def _semidefinite(m: Ball, strict: bool) -> Any:

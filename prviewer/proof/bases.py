@@ -9,6 +9,6 @@ Bases = list[tuple[Ints, Floats]]
 def turned(rows: Floats, bases: Bases) -> Floats:
     """V'MV for each PSD block M of each row."""
     rows = rows.copy()
-    for places, v in bases:
-        rows[..., places] = v.mT @ rows[..., places] @ v
+    for indices, v in bases:
+        rows[..., indices] = v.mT @ rows[..., indices] @ v
     return rows

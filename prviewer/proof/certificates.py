@@ -73,7 +73,7 @@ def ray_defect(problem: Problem, side: Side, vector: DD) -> float:
     row_sizes[row_sizes == 0] = 1.0
     if side is Side.X:
         data, size, in_cone = problem.b.hi / row_sizes, vector.hi * row_sizes, -a.transposed_times(vector)
-        residual = in_cone.hi[problem.places.free]
+        residual = in_cone.hi[problem.indices.free]
     else:
         data, size, in_cone, residual = problem.c.hi, vector.hi, vector, a.times(vector).hi / row_sizes
     if not (gain := float(_gain(problem, side, vector))) > 0:

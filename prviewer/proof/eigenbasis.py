@@ -23,7 +23,7 @@ def corrected(problem: Problem, x: Ball, residual: Ball, bases: Bases, room: Flo
     data = np.vstack([problem.a.dense().hi, problem.c.hi])
     rows = turned(data, bases)
     stage = solving_plan.square_stage(rows[:-1], room)
-    rows, sizes = rows[:, stage.columns], turned(np.abs(data), [(places, np.abs(v)) for places, v in bases])
+    rows, sizes = rows[:, stage.columns], turned(np.abs(data), [(indices, np.abs(v)) for indices, v in bases])
     order = max(v.shape[-1] for _, v in bases)
     spread = above((2 * order + 3) * U * sizes[:, stage.columns])
 
@@ -37,20 +37,20 @@ def corrected(problem: Problem, x: Ball, residual: Ball, bases: Bases, room: Flo
 
     d = d.map(lambda part: np.bincount(stage.columns, part, problem.length).astype(np.float64))
     x = x.map(np.copy)
-    for places, v in bases:
-        n, block = v.shape[-1], congruence(x[places], v)
+    for indices, v in bases:
+        n, block = v.shape[-1], congruence(x[indices], v)
         skew = above(np.abs(v.mT @ v - np.eye(n)) + (n + 1) * U * (np.abs(v.mT) @ np.abs(v))).max()
-        leak = (2 + skew) * skew * d[places].magnitude.sum((1, 2), keepdims=True)  # V'V D V'V less D
-        x.hi[places], x.lo[places], x.radius[places] = block.hi, block.lo, above(block.radius + leak)
+        leak = (2 + skew) * skew * d[indices].magnitude.sum((1, 2), keepdims=True)  # V'V D V'V less D
+        x.hi[indices], x.lo[indices], x.radius[indices] = block.hi, block.lo, above(block.radius + leak)
     return x + d, change
 
 
 def _require_own_matrices(problem: Problem, bases: Bases) -> None:
     """Any V will do, but only a PSD block keeps its cone when it is turned."""
     own = [
-        places.reshape(-1, block.size, block.size)
-        for block, _, places in problem.places.alike
+        indices.reshape(-1, block.size, block.size)
+        for block, _, indices in problem.indices.alike
         if block.kind is BlockKind.PSD and block.size > 1
     ]
-    if len(bases) != len(own) or not all(map(np.array_equal, (places for places, _ in bases), own)):
+    if len(bases) != len(own) or not all(map(np.array_equal, (indices for indices, _ in bases), own)):
         raise Unproved("no basis was found for its matrices")

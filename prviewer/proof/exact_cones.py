@@ -17,10 +17,10 @@ from prviewer.proof.unproved import Unproved
 def require_in_cone(problem: Problem, flat: Rational, strict: bool = False) -> float:
     """With `strict`, in the interior. Free blocks are passed over. Returns about the least eigenvalue."""
     least = np.inf
-    for block, _, places in problem.places.alike:
+    for block, _, indices in problem.indices.alike:
         if block.kind is BlockKind.FREE or not block.size:
             continue
-        stack = flat[places]
+        stack = flat[indices]
         if block.is_matrix and block.size > 1:
             matrices = real_matrices(block, stack)
             _require((matrices.exact == matrices.exact.mT).all())
@@ -50,10 +50,10 @@ def require_face(block: Block, span: Span) -> None:
 def exposed_face(problem: Problem, flat: Rational) -> dict[int, Span]:
     """The points of the cone that are orthogonal to `flat`, which must be in it. Whole blocks are left out."""
     spans = {}
-    for block, indices, places in problem.places.alike:
-        touched = flat.nonzero[places].any(1) & (block.kind is not BlockKind.FREE)
+    for block, numbers, indices in problem.indices.alike:
+        touched = flat.nonzero[indices].any(1) & (block.kind is not BlockKind.FREE)
         for at in np.flatnonzero(touched):
-            spans[indices[at]] = _exposed(block, flat[places[at]])
+            spans[numbers[at]] = _exposed(block, flat[indices[at]])
     return spans
 
 

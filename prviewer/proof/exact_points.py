@@ -35,7 +35,7 @@ class Repair:
     def feasible(self, point: DD, strict: bool = False) -> Rational:
         """Raises `Unproved` unless the corrected point is in the cone, or with `strict` in its interior."""
         problem, point, (equations, right_side) = self._problem, Rational.of(point), self._equations
-        unknowns = point[problem.places.upper] if self._side is Side.X else point
+        unknowns = point[problem.indices.upper] if self._side is Side.X else point
         residual = Rational.of(right_side - equations.times(unknowns))
         if residual.nonzero.any():
             if (correction := self._elimination.solve(residual)) is None:
@@ -49,11 +49,11 @@ class Repair:
 
     @cached_property
     def _spread(self) -> SparseDD:
-        return symmetric_map(self._problem, self._problem.places.upper)
+        return symmetric_map(self._problem, self._problem.indices.upper)
 
     @cached_property
     def _equations(self) -> tuple[SparseDD, DD]:
-        problem, free = self._problem, np.flatnonzero(self._problem.places.free)
+        problem, free = self._problem, np.flatnonzero(self._problem.indices.free)
         if self._side is Side.X:
             return problem.a @ self._spread, problem.b
         return problem.a.take_columns(free).transposed, problem.c[free]

@@ -139,7 +139,7 @@ def _exposing_and_gain(problem: Problem, side: Side, direction: Rational) -> tup
     """S and the gain of a direction in an exact problem. Raises `Unproved` unless it meets its equations."""
     if side is Side.X:
         exposing, gain = -problem.a.transposed_times(direction), problem.b.dot(direction)
-        residual = exposing[problem.places.free]
+        residual = exposing[problem.indices.free]
     else:
         exposing, gain, residual = direction, -problem.c.dot(direction), problem.a.times(direction)
     if residual.nonzero.any():

@@ -45,10 +45,10 @@ class Frame:
         for index, span in self.spans.items():
             block, start = self.problem.blocks[index], self.problem.starts[index]
             if span.rest is not None and (by_rows or block.is_matrix):
-                places = start + np.arange(block.length).reshape(block.size, -1)
-                places, (i, j) = places if by_rows else places.T, np.nonzero(span.rest.nonzero)
-                values = span.rest[i.repeat(places.shape[1]), j.repeat(places.shape[1])]
-                parts.append((places[~span.kept][i].ravel(), places[span.kept][j].ravel(), values))
+                indices = start + np.arange(block.length).reshape(block.size, -1)
+                indices, (i, j) = indices if by_rows else indices.T, np.nonzero(span.rest.nonzero)
+                values = span.rest[i.repeat(indices.shape[1]), j.repeat(indices.shape[1])]
+                parts.append((indices[~span.kept][i].ravel(), indices[span.kept][j].ravel(), values))
         rows, columns, entries = zip(*parts, strict=True)
         shape = (self.problem.length, self.problem.length)
         return SparseDD.from_entries(shape, np.concatenate(rows), np.concatenate(columns), DD.concatenate(entries))
@@ -66,7 +66,7 @@ class Frame:
         """The free entries of X' that the data touch. The others are left at zero."""
         touched = np.zeros(self.problem.length, dtype=bool)
         touched[self.data.columns] = self.side is Side.Y
-        upper = self.problem.places.upper
+        upper = self.problem.indices.upper
         return upper[(touched & ~self.inside)[upper]]
 
     @cached_property
@@ -109,7 +109,7 @@ class Frame:
         """Exactly symmetric, even in double-double."""
         for coupling in self.couplings:
             x = x + coupling.times(x)
-        return x[np.minimum(self.problem.places.mirror, np.arange(len(x)))]
+        return x[np.minimum(self.problem.indices.mirror, np.arange(len(x)))]
 
     def lift_x(self, x: DD) -> DD:
         return self.x_from_frame(self._spread.times(x))
@@ -152,18 +152,18 @@ class RealForm:
 
 
 def _real_form_map(block: Block) -> SparseDD:
-    places, n = np.arange(block.length), block.size
+    indices, n = np.arange(block.length), block.size
     if block.kind is not BlockKind.HERMITIAN:
-        return SparseDD((block.length, block.length), places, places, Rational.of(np.ones(block.length)))
-    square = places.reshape(n, n)
+        return SparseDD((block.length, block.length), indices, indices, Rational.of(np.ones(block.length)))
+    square = indices.reshape(n, n)
     sources = np.concatenate([np.tile(each, (2, 2)).ravel() for each in (square, square.T)])
     weights = np.concatenate([np.kron([[1, -sign], [sign, 1]], np.full((n, n), 0.5)).ravel() for sign in (1, -1)])
     return SparseDD.from_entries((4 * n * n, n * n), np.tile(np.arange(4 * n * n), 2), sources, Rational.of(weights))
 
 
-def symmetric_map(problem: Problem, places: Ints, mirrored_from: int = 0) -> SparseDD:
-    """The matrix that puts one number at each of `places` and, from some number on, at its mirror image too."""
-    images, numbers = problem.places.mirror[places], np.arange(len(places))
-    twice = (images != places) & (numbers >= mirrored_from)
-    rows, columns = np.append(places, images[twice]), np.append(numbers, numbers[twice])
-    return SparseDD.from_entries((problem.length, len(places)), rows, columns, Rational.of(np.ones(len(rows))))
+def symmetric_map(problem: Problem, indices: Ints, mirrored_from: int = 0) -> SparseDD:
+    """The matrix that puts one number at each of `indices` and, from some number on, at its mirror image too."""
+    images, numbers = problem.indices.mirror[indices], np.arange(len(indices))
+    twice = (images != indices) & (numbers >= mirrored_from)
+    rows, columns = np.append(indices, images[twice]), np.append(numbers, numbers[twice])
+    return SparseDD.from_entries((problem.length, len(indices)), rows, columns, Rational.of(np.ones(len(rows))))

@@ -33,7 +33,7 @@ _LARGEST_SIZE = 1e100  # so that a product of three such numbers is still a doub
 
 def size_of(problem: Problem, point: Solution) -> float:
     x, y = (part.hi for part in point.pair(problem))
-    return max(float(np.abs(x) @ (problem.places.identity + problem.places.free)), float(np.linalg.norm(y)))
+    return max(float(np.abs(x) @ (problem.indices.identity + problem.indices.free)), float(np.linalg.norm(y)))
 
 
 def values_by_size(problem: Problem, points: Iterable[tuple[Solution, Quality]]) -> tuple[tuple[float, float], ...]:
@@ -76,21 +76,21 @@ class Jansson:
         gap, size = abs(float(quality.objective_x - quality.objective_y)), ROOM * size_of(problem, point)
         x, y = (np.abs(part.hi) for part in point.pair(problem))
         (c, a, b), rows, columns = self._doubts, problem.a.rows, problem.a.columns
-        of_z = np.bincount(problem.places.diagonals[0], c + np.bincount(columns, a * y[rows], len(x)), 1).max()
+        of_z = np.bincount(problem.indices.diagonals[0], c + np.bincount(columns, a * y[rows], len(x)), 1).max()
         of_x = np.linalg.norm(b + np.bincount(rows, a * x[columns], len(y)))
         return float(np.nan_to_num(gap + size * (infeasibility + of_z + of_x + 1e-30 * size), nan=np.inf))
 
     def nearby(self, point: Solution) -> Nearby:
         """Raises `Unproved`."""
-        problem, a, places = self._problem, self._problem.a, self._problem.places
+        problem, a, indices = self._problem, self._problem.a, self._problem.indices
         x, y = (part.plain for part in point.pair(problem))
         if not (size := ROOM * size_of(problem, point) + 1e-300) < _LARGEST_SIZE:
             raise Unproved(TOO_LARGE)
         written = to_decimal(Fraction(size), ROUND_CEILING, 1)
         z = self._c - sum_products(self._a, Ball.exactly(y)[a.rows], a.columns, problem.length)
-        delta = max(_finite(self._lift(z)), _finite(z.magnitude[places.free].max(initial=0)))
+        delta = max(_finite(self._lift(z)), _finite(z.magnitude[indices.free].max(initial=0)))
         lower = dot(self._b, Ball.exactly(y)).ends()[0] - Fraction(written) * delta
-        inside = Ball.exactly(x) + _doubles(self._lift(Ball.exactly(x)) * places.identity)
+        inside = Ball.exactly(x) + _doubles(self._lift(Ball.exactly(x)) * indices.identity)
         residual = (self._b - sum_products(self._a, inside[a.columns], a.rows, problem.m)).magnitude
         norm = above(np.sqrt(above(residual @ residual, False)), residual.any())
         upper = dot(self._c, inside).ends()[1] + Fraction(written) * _finite(float(norm))
@@ -101,11 +101,11 @@ class Jansson:
 
     def _lift(self, flat: Ball) -> float:
         """A δ for which all of `flat` + δe is in the cone."""
-        problem, first = self._problem, self._problem.places.diagonals[0]
-        spread = np.bincount(first, np.where(problem.places.free, 0.0, flat.radius), 1).max()
+        problem, first = self._problem, self._problem.indices.diagonals[0]
+        spread = np.bincount(first, np.where(problem.indices.free, 0.0, flat.radius), 1).max()
         delta = float(max(spread - min_eigenvalue(problem, flat.mid), 0.0) * 1.5)
         for _ in range(_MOST_RAISES):
-            if doubtful_block(problem, flat + _doubles(delta * problem.places.identity), False) is None:
+            if doubtful_block(problem, flat + _doubles(delta * problem.indices.identity), False) is None:
                 return delta
             delta = max(4 * delta, 1e-30 * float(np.abs(flat.hi).max()))
         raise Unproved("it is outside the cone")

@@ -20,7 +20,7 @@ from prviewer.proof.equations import Equations, enclose_solution
 from prviewer.proof.exact_points import Repair, on_guessed_faces
 from prviewer.proof.hints import inward
 from prviewer.proof.hints.room import is_nearly_feasible, negligible_rows, room, room_of_y
-from prviewer.proof.repeats import repeated_places
+from prviewer.proof.repeats import repeated_indices
 from prviewer.proof.unproved import Unproved
 
 
@@ -44,7 +44,7 @@ class Prover:
             self.a, self.b, self.c = (
                 Ball.of_data(data, problem.short_decimals) for data in (problem.a.values, problem.b, problem.c)
             )
-        self.free, self.mirror, self.diagonals = problem.places.free, problem.places.mirror, problem.places.diagonals
+        self.free, self.mirror, self.diagonals = problem.indices.free, problem.indices.mirror, problem.indices.diagonals
 
     def feasible(self, side: Side, point: DD | None, strict: bool = False, ray: bool = False) -> Feasible:
         """Raises `Unproved` if none is found. With `strict` it is in the interior. With `ray` its scale is free."""
@@ -134,7 +134,7 @@ class Prover:
         zero = (face & face[self.mirror]) | self.free
         stated = zero & (self.mirror >= np.arange(len(zero)))
         if self.problem.short_decimals and stated.any():  # then the same doubles stand for the same numbers
-            stated &= repeated_places(self.problem, stated)[0] == np.arange(len(zero))
+            stated &= repeated_indices(self.problem, stated)[0] == np.arange(len(zero))
 
         def exactly() -> SparseDD | None:
             exact = self.problem.exact

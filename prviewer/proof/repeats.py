@@ -8,19 +8,19 @@ from prviewer.model.problem import Problem
 from prviewer.numerics.dd import DD, Floats, Ints
 
 
-def repeated_places(problem: Problem, among: Any) -> tuple[Ints, Floats]:
+def repeated_indices(problem: Problem, among: Any) -> tuple[Ints, Floats]:
     """For each place, the first of those marked that has the same stored data, or their negatives, and that sign.
 
     It is the place itself if there is none. A random sum proposes the pairs, and every entry is then compared.
     """
     a, own, costly = problem.a, np.arange(problem.length), np.flatnonzero(among & problem.c.nonzero)
     here = among[a.columns]
-    places, rows = np.append(a.columns[here], costly), np.append(a.rows[here], np.full(len(costly), problem.m))
-    order = np.argsort(places, kind="stable")
-    places, rows, parts = places[order], rows[order], [a.values[here], problem.c[costly]]
+    indices, rows = np.append(a.columns[here], costly), np.append(a.rows[here], np.full(len(costly), problem.m))
+    order = np.argsort(indices, kind="stable")
+    indices, rows, parts = indices[order], rows[order], [a.values[here], problem.c[costly]]
     values = DD.concatenate([part.plain for part in parts])[order]
     whole = np.concatenate([part.equals(part.plain) for part in parts])[order]  # a fraction may have more digits
-    used, starts, owners, lengths = np.unique(places, return_index=True, return_inverse=True, return_counts=True)
+    used, starts, owners, lengths = np.unique(indices, return_index=True, return_inverse=True, return_counts=True)
     keys = np.bincount(owners, values.hi * np.random.default_rng(0).normal(size=problem.m + 1)[rows], len(used))
     _, firsts, classes = np.unique(np.abs(keys), return_index=True, return_inverse=True)
     firsts = np.where(lengths[firsts[classes]] == lengths, firsts[classes], np.arange(len(used)))

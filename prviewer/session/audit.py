@@ -113,7 +113,7 @@ class _Auditor:
     def _evidence(self) -> Iterator[tuple[Proof, Termination | None]]:
         """Cheapest first. A second run comes with its own verdict."""
         from prviewer.method.certify import certify
-        from prviewer.method.refine import refine
+        from prviewer.method.solve import refine
 
         saved, problem = self._saved, self._problem
         for faces in dict.fromkeys([self._faces, self._faces.first(0)]):

@@ -5,7 +5,7 @@ from os import PathLike
 
 import numpy as np
 
-from prviewer.model.activity import Gauge, Moment, Stage
+from prviewer.model.activity import Activity, Gauge, Moment
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import (
@@ -78,7 +78,7 @@ def _run(run: Node) -> Result:
 def _activity(table: Node) -> tuple[Moment, ...]:
     seconds = table.floats("seconds", None)
     table.require(np.isfinite(seconds).all(), "has a time that is not a number")
-    stages = map(Stage, table.texts("stage", len(seconds)))
+    stages = map(Activity, table.texts("stage", len(seconds)))
     gauges = (Gauge(name) if name else None for name in table.texts("gauge", len(seconds)))
     return tuple(map(Moment, seconds.tolist(), stages, gauges, table.floats("value", len(seconds)).tolist()))
 

@@ -53,7 +53,7 @@ def _sparse(node: Node, shape: tuple[int, int]) -> SparseDD:
 
 
 def _is_symmetric(problem: Problem) -> bool:
-    mirror, a = problem.places.mirror, problem.a
+    mirror, a = problem.indices.mirror, problem.a
     mirrored_keys = a.rows * problem.length + mirror[a.columns]
     order = np.argsort(mirrored_keys)
     return bool(

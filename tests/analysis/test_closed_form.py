@@ -7,8 +7,8 @@ from analysis.by_hand import named_program
 from flint import fmpq
 from mpmath import cos, mpf, pi, sqrt
 
-from prviewer.analysis.accounts.optimum import exact_lines
 from prviewer.analysis.measures.closed_form import closed_form, guess
+from prviewer.analysis.summaries.optimum import exact_lines
 from prviewer.model.result import Exact, Proof
 
 

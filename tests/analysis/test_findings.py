@@ -7,7 +7,7 @@ from analysis.by_hand import every_kind, flat, named_program, planted, point, pr
 from prviewer.analysis.findings.gathering import findings, hurrying
 from prviewer.formats.arrays import problem_from_arrays
 from prviewer.formats.reading import read_problem, read_solution
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
 from prviewer.model.quality import measure

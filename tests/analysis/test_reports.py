@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from analysis.by_hand import NASTY, every_kind, flat, named_program, planted, point, problem_of, run_of
 
-from prviewer.analysis.accounts.comparison import differences
-from prviewer.analysis.accounts.start import start_report
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.measures.centrality import centrality
 from prviewer.analysis.measures.statistics import statistics
 from prviewer.analysis.reports.csv_tables import csv_text, write_history_csv, write_readouts_csv
 from prviewer.analysis.reports.plain import text_report
 from prviewer.analysis.reports.web_page import html_report
+from prviewer.analysis.summaries.comparison import differences
+from prviewer.analysis.summaries.start import start_report
 from prviewer.model.errors import InputError
 from prviewer.model.result import Nearby, Proof, Result
 from prviewer.model.settings import Settings
@@ -141,7 +141,7 @@ def test_differences_mark_what_differs():
 
 def test_reports_import_nothing_heavy():
     check = "import sys, prviewer.analysis.reports.web_page, prviewer.analysis.reports.csv_tables;"
-    check += "import prviewer.analysis.accounts.comparison;"
+    check += "import prviewer.analysis.summaries.comparison;"
     check += "sys.exit(', '.join({'scipy', 'h5py', 'PySide6'} & set(sys.modules)) or 0)"
     subprocess.run([sys.executable, "-c", check], check=True)
 

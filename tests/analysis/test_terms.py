@@ -25,8 +25,8 @@ def test_every_constraint_and_slack_bears_a_name_of_the_users(blend):
     names, rows = names_of(blend), ["row cap", "row mix", "row spare"]
     constraints = sorted(map(names.constraint, range(blend.m)))
     assert constraints == (["bound of column oil"] * 2 + rows if blend.side is Side.X else ["column gas", "column oil"])
-    assert len(names.places) == blend.length
-    assert {name.removeprefix("bound of ") for name in names.places.values()} == {*rows, "column gas", "column oil"}
+    assert len(names.indices) == blend.length
+    assert {name.removeprefix("bound of ") for name in names.indices.values()} == {*rows, "column gas", "column oil"}
 
 
 def test_the_primal_is_the_side_that_was_posed(blend):

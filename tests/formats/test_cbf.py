@@ -4,7 +4,7 @@ import pytest
 from format_samples import CBF, contents
 
 from prviewer.formats.problems import cbf
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 
 # max 2 x0 + x1 such that [[1, x0], [x0, 4]] is psd, x1 <= 0, x1 + 3 >= 0 and x2 = 0, with a row that is free.

@@ -10,7 +10,7 @@ from format_samples import CBF, CBF_HERMITIAN, SDPA_COMPLEX, contents
 from prviewer import problem_from_arrays, solution_to_arrays, write_solution
 from prviewer.formats.problems import cbf
 from prviewer.formats.reading import read_solution
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 
 M = np.array([[1, 2 + 1j, 3 - 2j], [2 - 1j, -1, 0.5j], [3 + 2j, -0.5j, 2]])

@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from scipy.sparse import csc_array
 
 from prviewer.formats.arrays import problem_from_arrays, solution_from_arrays
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.blocks import BlockKind
 
 A = SEDUMI["A"].toarray()

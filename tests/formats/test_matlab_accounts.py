@@ -7,7 +7,7 @@ import pytest
 from format_samples import SEDUMI, cells, contents, matlab
 from scipy.linalg import block_diag
 
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
 

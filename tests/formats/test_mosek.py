@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from format_samples import MOSEK_PROB, cells
 
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 
 INF, ROOT = np.inf, 2**0.5

@@ -6,7 +6,7 @@ from format_samples import MPS, contents
 
 from prviewer.formats.arrays import solution_from_arrays
 from prviewer.formats.posing import linear
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 
 

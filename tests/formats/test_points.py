@@ -18,7 +18,7 @@ from prviewer.formats.common.layout import Layout
 from prviewer.formats.points.fitting import seems_to_solve_another_problem
 from prviewer.formats.reading import FileKind, identify, read_solution
 from prviewer.formats.writing import FORMATS, write_certificate, write_point, write_solution
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Side

@@ -8,7 +8,7 @@ import pytest
 from format_samples import contents
 
 from prviewer.formats.reading import FileKind, identify, read_problem, read_solution
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.errors import InputError
 from prviewer.model.quality import measure
 

@@ -9,7 +9,7 @@ from ill_posed_problems import bisection, matrix_problem, spoiled, unit
 from planted import exact_problem, planted
 
 from prviewer.method.diagnosis.sides import diagnose
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 from prviewer.model.quality import in_enough_digits, measure
 from prviewer.model.settings import Settings

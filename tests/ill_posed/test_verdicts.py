@@ -6,7 +6,7 @@ from ill_posed_problems import duality_gap, matrix_problem, rounded_sum, spoiled
 from planted import exact_problem, long, planted
 
 from prviewer.method.diagnosis.sides import diagnose
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Side
 from prviewer.model.result import CertificateKind
 from prviewer.model.settings import Settings

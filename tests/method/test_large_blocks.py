@@ -8,12 +8,12 @@ from scipy import sparse
 from threadpoolctl import threadpool_info
 
 import prviewer
-from prviewer.method.reduce.presolve import presolve
-from prviewer.method.space.cone import Cone, transposed
-from prviewer.method.space.factoriser import Factoriser, Route
-from prviewer.method.space.grouped import Grouped
-from prviewer.method.space.scaled import Space
-from prviewer.method.space.support import Support
+from prviewer.method.cones.layout import ConeLayout
+from prviewer.method.cones.product import Cone, transposed
+from prviewer.method.cones.support import Support
+from prviewer.method.kkt.nt_scaling import NTScaling
+from prviewer.method.kkt.solver import KKTSolver, Route
+from prviewer.method.presolve.presolver import presolve
 from prviewer.model.spectra import min_eigenvalue
 from prviewer.numerics.dd import DD
 from prviewer.numerics.products import congruence
@@ -94,12 +94,12 @@ def test_a_degenerate_optimum_of_low_rank_is_factorised_where_the_gram_matrix_fa
     pairs = [(i, j) for i in range(n) for j in range(i, n) if j - i < 3]
     places = np.array([[i * n + j, j * n + i] for i, j in pairs])
     a = sparse.csr_array((np.ones(places.size), (np.repeat(np.arange(len(pairs)), 2), places.ravel())))
-    problem = Grouped(prviewer.problem_from_arrays([n], np.eye(n).ravel(), a, np.ones(len(pairs))).plain)
-    frame, factoriser = np.linalg.qr(rng.normal(size=(n, n)))[0], Factoriser(problem)
+    problem = ConeLayout(prviewer.problem_from_arrays([n], np.eye(n).ravel(), a, np.ones(len(pairs))).plain)
+    frame, kkt = np.linalg.qr(rng.normal(size=(n, n)))[0], KKTSolver(problem)
     g = [(frame * np.append(1e5, np.ones(n - 1)) @ np.linalg.qr(rng.normal(size=(n, n)))[0])[None]]
-    projector = factoriser.factorise(g)
-    assert factoriser.route is Route.SPLIT_GRAM
-    in_span = Space(factoriser, g).scale(problem.c - problem.slack(DD.of(rng.normal(size=len(pairs)))))
+    projector = kkt.factorise(g)
+    assert kkt.route is Route.SPLIT_GRAM
+    in_span = NTScaling(kkt, g).scale(problem.c - problem.slack(DD.of(rng.normal(size=len(pairs)))))
     assert np.linalg.norm(projector.project(in_span) - in_span) < 1e-6 * np.linalg.norm(in_span)
     assert np.linalg.norm(projector.project(problem.noise)) < np.linalg.norm(problem.noise)
 

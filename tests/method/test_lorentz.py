@@ -9,14 +9,14 @@ from scipy import sparse
 
 import prviewer
 from prviewer.analysis.measures.scaling_history import scaling_history
-from prviewer.method.reduce.presolve import presolve
-from prviewer.method.reduce.real_cones import embed_cones
-from prviewer.method.space.cone import Cone, inverses, products, transposed
-from prviewer.method.space.factoriser import Factoriser, Route
-from prviewer.method.space.grouped import Grouped
-from prviewer.method.space.lorentz import LorentzCones
-from prviewer.method.space.projectors import NormalEquations
-from prviewer.method.space.scaled import Space
+from prviewer.method.cones.layout import ConeLayout
+from prviewer.method.cones.lorentz import LorentzCones
+from prviewer.method.cones.product import Cone, inverses, products, transposed
+from prviewer.method.kkt.nt_scaling import NTScaling
+from prviewer.method.kkt.projectors import NormalEquations
+from prviewer.method.kkt.solver import KKTSolver, Route
+from prviewer.method.presolve.presolver import presolve
+from prviewer.method.presolve.real_cones import embed_cones
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
@@ -79,19 +79,19 @@ def test_a_scaling_keeps_an_eigenvalue_far_below_the_rounding_of_doubles():
 
 @pytest.mark.parametrize("route", Route)
 def test_every_route_projects_alike_with_lorentz_cones(route, monkeypatch):
-    monkeypatch.setattr(Factoriser, "flops", 0.0)  # a route that would not be chosen has no estimate
+    monkeypatch.setattr(KKTSolver, "flops", 0.0)  # a route that would not be chosen has no estimate
     rng = np.random.default_rng(0)
     blocks = [Block(BlockKind.ROTATED_LORENTZ, n) for n in [3, 4] * 100 + [400]]
     blocks += [Block(BlockKind.DIAGONAL, 50), Block(BlockKind.PSD, 1)]
     length, m = sum(block.length for block in blocks), 320
     a = rng.normal(size=(m, length)) * (rng.random((m, length)) < 0.003) + np.eye(m, length, 600)
-    problem = Grouped(Problem(tuple(blocks), DD.zeros(length), SparseDD.from_dense(DD.of(a)), DD.zeros(m)))
-    space = Space(Factoriser(problem), some_scaling(problem.cone, rng))
+    problem = ConeLayout(Problem(tuple(blocks), DD.zeros(length), SparseDD.from_dense(DD.of(a)), DD.zeros(m)))
+    space = NTScaling(KKTSolver(problem), some_scaling(problem.cone, rng))
     rows = np.array([space.cone.congruence(row, space.g) for row in problem.a.dense().hi])
-    space.factoriser.route = route
+    space.kkt.route = route
     expected = rows.T @ np.linalg.lstsq(rows.T, problem.noise)[0]
     np.testing.assert_allclose(space.projector.project(problem.noise), expected, atol=1e-7)
-    assert space.factoriser.route is route
+    assert space.kkt.route is route
 
 
 def assert_proved(result, optimum):
@@ -161,7 +161,7 @@ def test_many_free_variables_stay_in_a_sparse_problem(is_split):
 def test_a_gram_factor_that_is_wrong_in_one_direction_is_mended():
     rng = np.random.default_rng(0)
     a = rng.normal(size=(20, 40))
-    problem = Grouped(problem_of([(BlockKind.ROTATED_LORENTZ, 40)], np.zeros(40), a, np.zeros(20)))
+    problem = ConeLayout(problem_of([(BlockKind.ROTATED_LORENTZ, 40)], np.zeros(40), a, np.zeros(20)))
     wrong = a @ a.T + 1e3 * np.outer(*[rng.normal(size=20)] * 2)
     projector = NormalEquations(problem, problem.cone.multiple(1.0), lambda v: np.linalg.solve(wrong, v))
     assert projector.error > 1e-4

@@ -8,15 +8,15 @@ from scipy.linalg import block_diag, null_space
 from scipy.sparse import csr_array
 
 import prviewer
-from prviewer.method.project.cuts import EpsilonCounts
-from prviewer.method.project.embedding import Embedding, Scaling
-from prviewer.method.project.perceptron import Cuts, Found, basic_procedure
-from prviewer.method.project.presets import PRESETS
-from prviewer.method.space.cone import Cone
-from prviewer.method.space.factoriser import Factoriser, Route
-from prviewer.method.space.grouped import Grouped
-from prviewer.method.space.points import Anchor
-from prviewer.method.space.scaled import Space
+from prviewer.method.cones.layout import ConeLayout
+from prviewer.method.cones.product import Cone
+from prviewer.method.interior_point.iterates import Anchor
+from prviewer.method.kkt.nt_scaling import NTScaling
+from prviewer.method.kkt.solver import KKTSolver, Route
+from prviewer.method.presets import PRESETS
+from prviewer.method.rescaling.basic_procedure import Cuts, Found, basic_procedure
+from prviewer.method.rescaling.cuts import EpsilonCounts
+from prviewer.method.rescaling.feasibility_problem import Embedding, Scaling
 from prviewer.numerics.dd import DD
 
 
@@ -30,10 +30,10 @@ def random_space(orders, m, density, seed=0):
 
     rows = [np.concatenate([symmetric(n, density) for n in orders]) for _ in range(m)]
     c = np.concatenate([symmetric(n, 1) for n in orders])
-    problem = Grouped(prviewer.problem_from_arrays(orders, c, csr_array(np.array(rows)), rng.standard_normal(m)))
+    problem = ConeLayout(prviewer.problem_from_arrays(orders, c, csr_array(np.array(rows)), rng.standard_normal(m)))
     g = [np.eye(n) + 0.1 * rng.standard_normal((count, n, n)) for count, n in problem.cone.groups]
     scaling = block_diag(*(np.kron(f.T, f.T) for stack in g for f in stack))
-    return Space(Factoriser(problem), g), problem.a.dense().hi @ scaling.T, scaling
+    return NTScaling(KKTSolver(problem), g), problem.a.dense().hi @ scaling.T, scaling
 
 
 @pytest.mark.parametrize("route", Route)
@@ -43,11 +43,11 @@ def random_space(orders, m, density, seed=0):
     ids=["small", "one large block", "many blocks"],
 )
 def test_every_route_gives_the_same_projection(route, orders, m, density, monkeypatch):
-    monkeypatch.setattr(Factoriser, "flops", 0.0)  # a route that would not be chosen has no estimate
+    monkeypatch.setattr(KKTSolver, "flops", 0.0)  # a route that would not be chosen has no estimate
     space, rows, _ = random_space(orders, m, density)
-    space.factoriser.route = route
+    space.kkt.route = route
     projector, point = space.projector, space.problem.noise[::-1].copy()
-    assert space.factoriser.route is route
+    assert space.kkt.route is route
     point = space.cone.symmetric(point)
     multipliers = np.linalg.lstsq(rows.T, point)[0]
     np.testing.assert_allclose(projector.multipliers(point).hi, multipliers, atol=1e-7)
@@ -85,7 +85,7 @@ def test_the_perceptron_finds_an_interior_point_or_a_cut_that_holds(seed, preset
         assert result.inside and cone.min_eigenvalue(result.vector) > 0
         np.testing.assert_allclose(project(result.vector), result.vector, atol=1e-12)
     else:
-        along = cone.congruence(known, result.frames)[cone.diagonal_places]
+        along = cone.congruence(known, result.frames)[cone.diagonal_indices]
         assert attempt.ending == "cut" and result.xi.min() < 1 and (along <= result.xi + 1e-12).all()
 
 

@@ -10,8 +10,8 @@ from planted import exact_problem, planted
 
 import prviewer
 from prviewer import Settings, Solution, Termination, refine
-from prviewer.method.project.search_interval import SearchInterval
-from prviewer.method.space.bracket import Bracket
+from prviewer.method.interior_point.bracket import Bracket
+from prviewer.method.rescaling.search_interval import SearchInterval
 from prviewer.model.quality import measure
 from prviewer.model.steps import Outcome
 from prviewer.numerics.dd import DD
@@ -84,8 +84,8 @@ def test_twenty_five_digits_with_so_many_constraints_that_y_is_not_unique(seed):
 
 
 def test_a_run_that_can_get_no_more_digits_stalls_with_a_true_bracket(monkeypatch):
-    monkeypatch.setattr("prviewer.method.deepen.long_path.MOST_OPERATIONS", 0)
-    monkeypatch.setattr("prviewer.method.deepen.deepen.chord_steps", lambda *_: None)
+    monkeypatch.setattr("prviewer.method.multiprecision.central_path.MOST_OPERATIONS", 0)
+    monkeypatch.setattr("prviewer.method.stages.multiprecision.chord_steps", lambda *_: None)
     problem, start, optimum = example("lovasz")
     result = refine(problem, start, Settings(tolerance=1e-60))
     assert result.termination is Termination.STALLED and "Stalled" in result.message

@@ -31,7 +31,7 @@ class StopInside:
 @pytest.fixture
 def no_grace(monkeypatch):
     """No time is left for a proof after a stop."""
-    monkeypatch.setattr("prviewer.method.journal._grace", lambda _: 0.0)
+    monkeypatch.setattr("prviewer.method.iteration_log._grace", lambda _: 0.0)
 
 
 @pytest.mark.usefixtures("no_grace")
@@ -44,7 +44,7 @@ def no_grace(monkeypatch):
         "numerics.elimination",
         "numerics.definite",
         "numerics.long",
-        "method.deepen.deepen",
+        "method.stages.multiprecision",
     ],
 )
 def test_a_stop_is_heard_at_once_in_each_phase(module):

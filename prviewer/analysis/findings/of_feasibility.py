@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from prviewer.analysis.accounts.feasibility import face_text, result_accounts
 from prviewer.analysis.findings.finding import Finding, ViewKey
+from prviewer.analysis.summaries.feasibility import face_text, result_accounts
 from prviewer.analysis.wording.terms import SIDE_NAMES
 from prviewer.analysis.wording.words import counted
 from prviewer.model.result import CertificateKind, Result, SideStatus

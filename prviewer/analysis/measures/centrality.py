@@ -20,9 +20,9 @@ def centrality(problem: Problem, point: Solution) -> float | None:
     for index, block in enumerate(problem.blocks):
         alike[block].append(index)
     products = [np.empty(0)]
-    for block, indices in alike.items():
-        places = problem.starts[indices][:, None] + np.arange(block.length)
-        products.append(_products(block, x[places], z[places]).ravel())
+    for block, numbers in alike.items():
+        indices = problem.starts[numbers][:, None] + np.arange(block.length)
+        products.append(_products(block, x[indices], z[indices]).ravel())
     values = np.concatenate(products)
     return max(0.0, float(values.min() / values.mean())) if len(values) and values.mean() > 0 else None
 

@@ -15,7 +15,7 @@ from prviewer.numerics.dd import Floats, Ints
 class Inequalities:
     pairs: Ints
     """Of the pairing, in its merged order. The cones that stand for a quadratic objective are left out."""
-    places: Ints
+    indices: Ints
     slacks: Floats
     multipliers: Floats
     tight: int
@@ -51,12 +51,12 @@ class Inequalities:
 def inequalities(problem: Problem, pairing: Pairing) -> Inequalities:
     scalar = np.array([block.kind is BlockKind.DIAGONAL or block.rank < 2 for block in problem.blocks], bool)
     pairs = pairing.merged[scalar[pairing.blocks[pairing.merged]]]
-    places = problem.starts[pairing.blocks[pairs]] + pairing.entries[pairs]
+    indices = problem.starts[pairing.blocks[pairs]] + pairing.entries[pairs]
     slacks, multipliers, in_multiplier = (
         (pairing.x, pairing.z, IN_Z) if problem.side is Side.X else (pairing.z, pairing.x, IN_X)
     )
     tight = int((pairing.clear & (pairing.support == in_multiplier))[pairs].sum())
     unclear = int((~pairing.clear[pairs]).sum())
     return Inequalities(
-        pairs, places, slacks[pairs], multipliers[pairs], tight, unclear, pairing.is_exact, problem.is_linear
+        pairs, indices, slacks[pairs], multipliers[pairs], tight, unclear, pairing.is_exact, problem.is_linear
     )

@@ -16,22 +16,22 @@ _LONGEST_ROW = 12  # a longer vector would be a thin strip, so it is wrapped
 @dataclass(frozen=True, eq=False)
 class Mosaic:
     problem: Problem
-    indices: Sequence[int]
-    places: Ints
+    numbers: Sequence[int]
+    indices: Ints
     """For each cell, its place in the flat vector; -1 between tiles."""
 
     def picture(self, flat: Floats) -> Floats:
         """NaN between tiles. A Hermitian block has real parts above its diagonal and imaginary parts below."""
         shown = np.append(flat, np.nan)
-        for index in self.indices:
+        for index in self.numbers:
             if self.problem.blocks[index].kind is BlockKind.HERMITIAN:
                 stored = self.problem.block_of(DD(shown, shown), index).hi
                 stored[:] = (np.triu(stored + stored.T) + np.tril(stored - stored.T, -1)) / 2
-        return shown[self.places]
+        return shown[self.indices]
 
     def entry(self, row: int, column: int) -> "Entry | None":
-        height, width = self.places.shape
-        if not (0 <= row < height and 0 <= column < width) or (place := int(self.places[row, column])) < 0:
+        height, width = self.indices.shape
+        if not (0 <= row < height and 0 <= column < width) or (place := int(self.indices[row, column])) < 0:
             return None
         return Entry.at(self.problem, place)
 
@@ -66,8 +66,8 @@ class Entry:
 
 def mosaic(problem: Problem, block: int | None = None) -> Mosaic:
     """One block or all of them, in reading order. Long vectors are wrapped into squares."""
-    indices = range(len(problem.blocks)) if block is None else [block]
-    shapes = [_shape(problem.blocks[index]) for index in indices]
+    numbers = range(len(problem.blocks)) if block is None else [block]
+    shapes = [_shape(problem.blocks[index]) for index in numbers]
     gap = 1 + max((width for _, width in shapes), default=0) // 40
     room = math.sqrt(sum((height + gap) * (width + gap) for height, width in shapes)) + 1
     room = max([room, *(width for _, width in shapes)])
@@ -77,11 +77,11 @@ def mosaic(problem: Problem, block: int | None = None) -> Mosaic:
             top, left = bottom + gap, 0
         corners.append((top, left))
         bottom, right, left = max(bottom, top + height), max(right, left + width), left + width + gap
-    places = np.full((bottom, right), -1, dtype=np.intp)
-    for index, (top, left), (height, width) in zip(indices, corners, shapes, strict=True):
+    indices = np.full((bottom, right), -1, dtype=np.intp)
+    for index, (top, left), (height, width) in zip(numbers, corners, shapes, strict=True):
         tile = problem.starts[index] + np.arange(height * width).reshape(height, width)
-        places[top : top + height, left : left + width] = np.where(tile < problem.starts[index + 1], tile, -1)
-    return Mosaic(problem, indices, places)
+        indices[top : top + height, left : left + width] = np.where(tile < problem.starts[index + 1], tile, -1)
+    return Mosaic(problem, numbers, indices)
 
 
 def constraints_per_entry(problem: Problem) -> Floats:

@@ -85,7 +85,7 @@ def pair_at(selection: Selection) -> Pairing:
     entries = {index: _by_lead(problem.block_of(x, index), problem.block_of(z, index)) for index in diagonal}
     xs, zs = _eigenvalues(problem, point, entries)
     starts = np.cumsum([0, *map(len, xs)], dtype=np.intp)
-    places = [entries[index] if index in entries else np.arange(len(values)) for index, values in enumerate(xs)]
+    indices = [entries[index] if index in entries else np.arange(len(values)) for index, values in enumerate(xs)]
     now = _joined(xs), _joined(zs)
     if point is selection.point:
         resolution = 10.0 ** (3 - min(point.digits, 300)) if isinstance(x, Rational) else _RESOLUTION
@@ -94,7 +94,7 @@ def pair_at(selection: Selection) -> Pairing:
         support = (np.sign(now[0]) - np.sign(now[1])).astype(np.intp)
         clear, resolution = support != IN_NEITHER, 0.0
     merged = np.lexsort([_log(now[1]) - _log(now[0]), *([] if support is None else [-support])])
-    return Pairing(*now, starts, np.concatenate([starts[:0], *places]), support, merged, clear, resolution)
+    return Pairing(*now, starts, np.concatenate([starts[:0], *indices]), support, merged, clear, resolution)
 
 
 def resolved(problem: Problem, pairing: Pairing, values: Floats) -> Floats:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.analysis.wording.terms import model_role, model_side
 from prviewer.analysis.wording.words import counted, rough
-from prviewer.method.project.presets import PRESETS, XI
+from prviewer.method.presets import PRESETS, XI
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Result
 from prviewer.model.steps import Attempt, Outcome, Probe

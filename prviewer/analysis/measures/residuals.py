@@ -37,14 +37,14 @@ def residuals(problem: Problem, point: Solution) -> Residuals:
 def violations(problem: Problem, point: Solution) -> Residuals:
     """For a program whose columns are y: by how much they miss each of its rows and bounds."""
     data, x, y, _ = whole_parts(problem, point)
-    named = names_of(problem).places
-    a, slack, places = problem.a, data.slack(y).hi, np.array(sorted(named), np.intp)
-    values = np.where(problem.places.free, slack, np.minimum(slack, 0))
+    named = names_of(problem).indices
+    a, slack, indices = problem.a, data.slack(y).hi, np.array(sorted(named), np.intp)
+    values = np.where(problem.indices.free, slack, np.minimum(slack, 0))
     terms = np.abs(problem.c.hi) + np.bincount(a.columns, np.abs(a.values.hi * y.hi[a.rows]), problem.length)
     norms = np.zeros(problem.length)
     np.hypot.at(norms, a.columns, a.values.hi)
     columns = values, _relative(values, terms), norms, x.hi
-    return Residuals([named[place] for place in places.tolist()], *(column[places] for column in columns))
+    return Residuals([named[place] for place in indices.tolist()], *(column[indices] for column in columns))
 
 
 def _relative(values: Floats, terms: np.ndarray) -> Floats:

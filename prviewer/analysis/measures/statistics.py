@@ -49,7 +49,7 @@ def _of_program(problem: Problem, program: Program) -> list[tuple[str, str]]:
         ("Range of costs", _range((problem.c if problem.side is Side.X else problem.b).hi[_own(problem, program)])),
         (
             "Range of limits",
-            _range(problem.b.hi if problem.side is Side.X else problem.c.hi[list(names_of(problem).places)]),
+            _range(problem.b.hi if problem.side is Side.X else problem.c.hi[list(names_of(problem).indices)]),
         ),
         ("Solved as", form),
     ]
@@ -73,11 +73,11 @@ def row_norms(problem: Problem) -> Floats:
     return norms
 
 
-def _unknowns_among(problem: Problem, places: Ints) -> int:
+def _unknowns_among(problem: Problem, indices: Ints) -> int:
     """How many of these places of the flat vector are not below the diagonal of a PSD block."""
-    blocks = np.searchsorted(problem.starts, places, side="right") - 1
+    blocks = np.searchsorted(problem.starts, indices, side="right") - 1
     orders = np.array([block.size if block.kind is BlockKind.PSD else block.length for block in problem.blocks], int)
-    row, column = np.divmod(places - problem.starts[blocks], orders[blocks])
+    row, column = np.divmod(indices - problem.starts[blocks], orders[blocks])
     return int(np.count_nonzero(row <= column))
 
 
@@ -86,8 +86,8 @@ def _posed(problem: Problem) -> str:
     return f"a {sense} over " + ("X, which is (P)" if problem.side is Side.X else "y, which is (D)")
 
 
-def _share(count: int, places: int) -> str:
-    return f"{count:,} ({rough(100 * count / places)}%)" if places else "0"
+def _share(count: int, indices: int) -> str:
+    return f"{count:,} ({rough(100 * count / indices)}%)" if indices else "0"
 
 
 def _range(values: Floats, with_median: bool = False) -> str:

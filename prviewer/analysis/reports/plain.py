@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from prviewer.analysis.accounts.feasibility import diagnosis_accounts
-from prviewer.analysis.accounts.optimum import exact_lines
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.reports.rows import dimacs_rows, error_rows, problem_line, summary_rows
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.feasibility import diagnosis_accounts
+from prviewer.analysis.summaries.optimum import exact_lines
 from prviewer.analysis.wording.digits import bound_lines, decimal_text, shown_digits
 from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality

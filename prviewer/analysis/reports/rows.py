@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from prviewer.analysis.accounts.optimum import value_lines
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.optimum import value_lines
 from prviewer.analysis.wording.terms import size_text
 from prviewer.analysis.wording.words import counted
 from prviewer.model.problem import Problem

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 
 from prviewer import __version__
-from prviewer.analysis.accounts.comparison import differences, in_effect, same_problem, strangers_text
-from prviewer.analysis.accounts.feasibility import SideAccount, result_accounts
-from prviewer.analysis.accounts.start import start_report
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.measures.named_values import named_values
 from prviewer.analysis.measures.statistics import statistics
 from prviewer.analysis.reports import markup
 from prviewer.analysis.reports.rows import error_cell, error_rows, summary_rows
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.comparison import differences, in_effect, same_problem, strangers_text
+from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts
+from prviewer.analysis.summaries.start import start_report
 from prviewer.analysis.wording.digits import width_text
 from prviewer.analysis.wording.words import kind_text
 from prviewer.model.result import Result

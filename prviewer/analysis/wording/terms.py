@@ -81,7 +81,7 @@ class Names:
     """Such as "row R7" or "column X1", for whatever stands for one of a program's own. Keys count from 0."""
 
     constraints: dict[int, str]
-    places: dict[int, str]
+    indices: dict[int, str]
     """Of X and Z: the row or the column whose slack and multiplier are there."""
 
     def constraint(self, index: int) -> str:
@@ -124,16 +124,16 @@ def _of_program(problem: Problem, program: Program) -> Names:
     if program.rows:
         named |= _entries("row", program.rows, program.rows.fields["dual"])
     constraints = {key - problem.length: name for key, name in named.items() if 0 <= key - problem.length < problem.m}
-    places = {key: name for key, name in named.items() if key < problem.length}
+    indices = {key: name for key, name in named.items() if key < problem.length}
     a = problem.a
     if problem.side is Side.X:
-        unnamed = ~np.isin(a.rows, list(constraints)) & np.isin(a.columns, list(places))
+        unnamed = ~np.isin(a.rows, list(constraints)) & np.isin(a.columns, list(indices))
         pairs = zip(a.rows[unnamed].tolist(), a.columns[unnamed].tolist(), strict=True)
-        constraints |= {row: f"bound of {places[place]}" for row, place in pairs}
+        constraints |= {row: f"bound of {indices[place]}" for row, place in pairs}
     squares = np.repeat([block.kind is BlockKind.ROTATED_LORENTZ for block in problem.blocks], np.diff(problem.starts))
     ties = _alone(a.columns) & ~squares[a.columns]
     pairs = zip(a.rows[ties].tolist(), a.columns[ties].tolist(), strict=True)
-    return Names(constraints, {place: constraints[row] for row, place in pairs if row in constraints} | places)
+    return Names(constraints, {place: constraints[row] for row, place in pairs if row in constraints} | indices)
 
 
 def _entries(noun: str, readout: Readout, matrix: SparseDD) -> dict[int, str]:

@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from prviewer.analysis.accounts.headline import headline
+from prviewer.analysis.summaries.headline import headline
 from prviewer.bridges import child
 from prviewer.bridges.batch.summary import FAILED
 from prviewer.bridges.budget import Budget
 from prviewer.bridges.starts import start_with
 from prviewer.formats.reading import read_problem
 from prviewer.formats.writing import write_certificate, write_solution
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.model.result import CertificateKind, Result, Termination, exclusion

@@ -23,7 +23,7 @@ from prviewer.bridges.cvxpy.symmetry import symmetrised, with_even_equations
 from prviewer.bridges.cvxpy.translation import Translation, translate
 from prviewer.bridges.cvxpy.users_model import entries_of, model_with
 from prviewer.bridges.starts import start_with
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Readout, Side
 from prviewer.model.result import CertificateKind, Result, Termination
 from prviewer.model.verdict import is_optimal_to, rays_as_meant

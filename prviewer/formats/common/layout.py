@@ -33,33 +33,33 @@ class Layout:
         """The place of each entry. Entry k of a vector is given as (k, k)."""
         return self.starts[block] + row * (self.sizes * self.is_matrix)[block] + column
 
-    def entry(self, places: Ints) -> tuple[Ints, Ints, Ints]:
+    def entry(self, indices: Ints) -> tuple[Ints, Ints, Ints]:
         """The block, row and column of each place."""
-        block = np.searchsorted(self.starts, places, side="right") - 1
-        row, column = np.divmod(places - self.starts[block], self.sizes[block])
+        block = np.searchsorted(self.starts, indices, side="right") - 1
+        row, column = np.divmod(indices - self.starts[block], self.sizes[block])
         return block, np.where(self.is_matrix[block], row, column), column
 
-    def mirror(self, places: Ints) -> Ints:
+    def mirror(self, indices: Ints) -> Ints:
         """The place of each entry's transpose."""
-        block, row, column = self.entry(places)
+        block, row, column = self.entry(indices)
         return self.place(block, column, row)
 
-    def in_hermitian(self, places: Ints) -> NDArray[np.bool_]:
-        return self.is_hermitian[np.searchsorted(self.starts, places, side="right") - 1]
+    def in_hermitian(self, indices: Ints) -> NDArray[np.bool_]:
+        return self.is_hermitian[np.searchsorted(self.starts, indices, side="right") - 1]
 
     def stored(
-        self, count: int, rows: Ints, places: Ints, real: DD, imaginary: DD | None = None
+        self, count: int, rows: Ints, indices: Ints, real: DD, imaginary: DD | None = None
     ) -> tuple[SparseDD, bool]:
         """`count` flat vectors of data, exactly as we store them, and whether the matrices were symmetric or Hermitian.
 
         Only that part of a matrix counts, and only Hermitian blocks keep imaginary parts.
         """
         shape = (count, self.length)
-        matrix, symmetric = self._halves(SparseDD.from_entries(shape, rows, places, real), +1)
+        matrix, symmetric = self._halves(SparseDD.from_entries(shape, rows, indices, real), +1)
         if imaginary is None:
             return matrix, symmetric
-        kept = self.in_hermitian(places)
-        skew, is_skew = self._halves(SparseDD.from_entries(shape, rows[kept], places[kept], imaginary[kept]), -1)
+        kept = self.in_hermitian(indices)
+        skew, is_skew = self._halves(SparseDD.from_entries(shape, rows[kept], indices[kept], imaginary[kept]), -1)
         return added(matrix, skew), symmetric and is_skew
 
     def _halves(self, matrix: SparseDD, sign: int) -> tuple[SparseDD, bool]:
@@ -87,18 +87,18 @@ class Layout:
 
     def _conjugates(self) -> Ints:
         """For each place, its mirror image if it is in a Hermitian block, and otherwise itself."""
-        places = np.arange(self.length)
-        return np.where(self.in_hermitian(places), self.mirror(places), places)
+        indices = np.arange(self.length)
+        return np.where(self.in_hermitian(indices), self.mirror(indices), indices)
 
-    def places_of(self, indices: Sequence[int]) -> Ints:
+    def indices_of(self, numbers: Sequence[int]) -> Ints:
         """All the places of these blocks, in the order given."""
-        order = np.asarray(indices, dtype=np.intp)
+        order = np.asarray(numbers, dtype=np.intp)
         return runs(self.starts[order], np.diff(self.starts)[order])
 
-    def packed_places(self) -> Ints:
+    def packed_indices(self) -> Ints:
         """The places of the upper triangles row by row, which mirror the lower triangles column by column."""
-        places = np.arange(self.length)
-        return places[places <= self.mirror(places)]
+        indices = np.arange(self.length)
+        return indices[indices <= self.mirror(indices)]
 
     def __str__(self) -> str:
         groups = [(block, len(list(run))) for block, run in groupby(self.blocks)]

@@ -38,7 +38,7 @@ class Nonzeros:
     """The nonzero entries of an array, in the forms of `lossless`. Places count through it row by row."""
 
     shape: tuple[int, ...]
-    places: Ints
+    indices: Ints
     real: DD
     imaginary: DD | None
 
@@ -49,18 +49,18 @@ class Nonzeros:
             entries = value.tocoo(copy=True)
             if entries.dtype == bool:  # whose repeats do not add up
                 entries.sum_duplicates()
-            shape, places, numbers = entries.shape, np.ravel_multi_index(entries.coords, entries.shape), entries.data
+            shape, indices, numbers = entries.shape, np.ravel_multi_index(entries.coords, entries.shape), entries.data
         else:
             array = _as_array(value, label)
-            shape, places = array.shape, np.flatnonzero(array != 0)
-            numbers = array.ravel()[places]
+            shape, indices = array.shape, np.flatnonzero(array != 0)
+            numbers = array.ravel()[indices]
         parts = [_exact(part, label) for part in _real_and_imaginary(numbers)]
-        if (np.diff(places) <= 0).any() and (np.diff(np.sort(places)) == 0).any():
-            places, position = np.unique(places, return_inverse=True)
-            parts = [lossless.summed(part, position, len(places)) for part in parts]
+        if (np.diff(indices) <= 0).any() and (np.diff(np.sort(indices)) == 0).any():
+            indices, position = np.unique(indices, return_inverse=True)
+            parts = [lossless.summed(part, position, len(indices)) for part in parts]
         kept = np.flatnonzero(np.any([part.nonzero for part in parts], axis=0))
         is_complex = len(parts) > 1 and parts[1].nonzero.any()
-        return Nonzeros(shape, places[kept], parts[0][kept], parts[1][kept] if is_complex else None)
+        return Nonzeros(shape, indices[kept], parts[0][kept], parts[1][kept] if is_complex else None)
 
     @staticmethod
     def none(length: int) -> Nonzeros:
@@ -70,12 +70,12 @@ class Nonzeros:
     def stacked(parts: Sequence[Nonzeros], width: int) -> Nonzeros:
         """The parts end to end, as rows of this width."""
         starts = np.cumsum([0, *(part.size for part in parts)])
-        places = np.concatenate([part.places + start for part, start in zip(parts, starts, strict=False)])
+        indices = np.concatenate([part.indices + start for part, start in zip(parts, starts, strict=False)])
         imaginary = None
         if any(part.imaginary for part in parts):
-            imaginary = lossless.concatenated([part.imaginary or DD.zeros(len(part.places)) for part in parts])
+            imaginary = lossless.concatenated([part.imaginary or DD.zeros(len(part.indices)) for part in parts])
         real = lossless.concatenated([part.real for part in parts])
-        return Nonzeros((int(starts[-1]) // width, width), places, real, imaginary)
+        return Nonzeros((int(starts[-1]) // width, width), indices, real, imaginary)
 
     @property
     def size(self) -> int:
@@ -86,7 +86,7 @@ class Nonzeros:
 
     def dense(self) -> DD:
         """The real parts, as a flat vector."""
-        return self.real.scattered(self.places, self.size)
+        return self.real.scattered(self.indices, self.size)
 
 
 def exact_fraction(value: Any, label: str) -> fmpq:

@@ -100,11 +100,11 @@ class Entries:
 
         Entries of Hermitian blocks are not mirrored.
         """
-        places = layout.place(self.block, self.row, self.column)
-        mirrors = np.where(layout.is_hermitian[self.block], places, layout.place(self.block, self.column, self.row))
+        indices = layout.place(self.block, self.row, self.column)
+        mirrors = np.where(layout.is_hermitian[self.block], indices, layout.place(self.block, self.column, self.row))
         kept, notes = distinct(
-            self.matrix * layout.length + np.minimum(places, mirrors), places, self.values, self.lines
+            self.matrix * layout.length + np.minimum(indices, mirrors), indices, self.values, self.lines
         )
-        mirrored = kept[places[kept] != mirrors[kept]]
+        mirrored = kept[indices[kept] != mirrors[kept]]
         both = np.concatenate([kept, mirrored])
-        return self.matrix[both], np.concatenate([places[kept], mirrors[mirrored]]), self.values[both], notes
+        return self.matrix[both], np.concatenate([indices[kept], mirrors[mirrored]]), self.values[both], notes

@@ -42,8 +42,8 @@ def split_objective(matrix: SparseDD, negate: bool = False) -> tuple[DD, SparseD
 
 
 def same_entries(left: SparseDD, right: SparseDD) -> bool:
-    same_places = np.array_equal(left.rows, right.rows) and np.array_equal(left.columns, right.columns)
-    return same_places and bool(left.values.equals(right.values).all())
+    same_indices = np.array_equal(left.rows, right.rows) and np.array_equal(left.columns, right.columns)
+    return same_indices and bool(left.values.equals(right.values).all())
 
 
 def added(left: SparseDD, right: SparseDD) -> SparseDD:

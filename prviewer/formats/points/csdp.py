@@ -78,9 +78,9 @@ def _read_sparse(words: Words, text: str, layout: Layout, m: int) -> Solution:
     or_dsdp = "" if layout.is_matrix[:-1].all() else f", or DSDP wrote it: {_DSDP_FAULT}"
     entries.require_inside(layout, f". So {ANOTHER_PROBLEM}{or_dsdp}")
     _refuse_dsdps_numbering(words[:m], entries, layout)
-    matrix, places, values, _ = entries.placed(layout)
+    matrix, indices, values, _ = entries.placed(layout)
     z, x = (
-        _from_triangles(layout, values[own].scattered(places[own], layout.length)) if own.any() else None
+        _from_triangles(layout, values[own].scattered(indices[own], layout.length)) if own.any() else None
         for own in (matrix == 1, matrix == 2)
     )
     return Solution(x, -vector, z, digits=digits)
@@ -98,11 +98,11 @@ def _from_triangles(layout: Layout, written: DD) -> DD:
     """Hermitian blocks as we store them, from the real part above the diagonal and the imaginary part below."""
     if not layout.is_hermitian.any():
         return written
-    places = np.arange(layout.length)
-    mirror = layout.mirror(places)
-    below = (places > mirror) & layout.in_hermitian(places)
+    indices = np.arange(layout.length)
+    mirror = layout.mirror(indices)
+    below = (indices > mirror) & layout.in_hermitian(indices)
     imaginary = written[below].scattered(below, layout.length)
-    return written[np.minimum(places, mirror)] + (imaginary - imaginary[mirror])
+    return written[np.minimum(indices, mirror)] + (imaginary - imaginary[mirror])
 
 
 def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
@@ -110,7 +110,7 @@ def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
     x, y, z = solution.parts(problem)
     layout = Layout(problem.blocks)
     labels = [f"{k} " for k in range(1, max(len(layout.blocks), int(layout.sizes.max(initial=0))) + 1)]
-    is_written = _written_places(problem, layout)
+    is_written = _written_indices(problem, layout)
     yield " ".join(texts(-y, solution.digits)) + "\n"
     for matrix, flat in (("1", z), ("2", x)):
         real, imaginary = layout.real_and_imaginary(flat)
@@ -118,13 +118,13 @@ def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
         written = DD.concatenate([real, imaginary])[np.arange(layout.length) + layout.length * below]
         nonzero = np.flatnonzero(written.nonzero & is_written)
         for start in range(0, len(nonzero), _LINES_AT_ONCE):
-            places = nonzero[start : start + _LINES_AT_ONCE]
-            block, row, column = (index.tolist() for index in layout.entry(places))
-            lines = zip(block, row, column, texts(written[places], solution.digits), strict=True)
+            indices = nonzero[start : start + _LINES_AT_ONCE]
+            block, row, column = (index.tolist() for index in layout.entry(indices))
+            lines = zip(block, row, column, texts(written[indices], solution.digits), strict=True)
             yield "".join([f"{matrix} {labels[k]}{labels[i]}{labels[j]}{value}\n" for k, i, j, value in lines])
 
 
-def _written_places(problem: Problem, layout: Layout) -> NDArray[np.bool_]:
+def _written_indices(problem: Problem, layout: Layout) -> NDArray[np.bool_]:
     """Only the diagonal of a block whose data are all diagonal.
 
     CSDP keeps such a block as a vector, and would put entry (i, j) in the place of (i, i). Nothing depends on the rest.

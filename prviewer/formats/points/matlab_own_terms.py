@@ -56,16 +56,16 @@ def _of_mosek(fields: Fields, problem: Problem) -> Solution | None:
     if problem.side is Side.Y:
         return Solution(y=DD.of(problem.sign * own)) if len(own) == problem.m else None
     layout, y = Layout(problem.blocks), fields.real("y").flat()
-    places = layout.packed_places()
+    indices = layout.packed_indices()
     has_y = len(y) == problem.m
-    if len(own) > len(places) or (len(own) == len(places) and has_y and problem.sign > 0):
+    if len(own) > len(indices) or (len(own) == len(indices) and has_y and problem.sign > 0):
         return None
-    if layout.is_matrix[layout.entry(places[: fields.size("xx")])[0]].any():  # CBF's scalars may be scaled entries
+    if layout.is_matrix[layout.entry(indices[: fields.size("xx")])[0]].any():  # CBF's scalars may be scaled entries
         return None
-    x = np.zeros(places[len(own)] if len(own) < len(places) else layout.length)
-    if (mirrors := layout.mirror(places[: len(own)])).max() >= len(x) or not _are_slacks(problem, len(x)):
+    x = np.zeros(indices[len(own)] if len(own) < len(indices) else layout.length)
+    if (mirrors := layout.mirror(indices[: len(own)])).max() >= len(x) or not _are_slacks(problem, len(x)):
         return None
-    x[places[: len(own)]] = x[mirrors] = own
+    x[indices[: len(own)]] = x[mirrors] = own
     return Solution(_with_slacks(problem, DD.of(x)), DD.of(problem.sign * y) if has_y else None)
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from prviewer.formats.arrays import solution_to_arrays
 from prviewer.formats.common.layout import Layout
-from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_places, numeric, parts
+from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_indices, numeric, parts
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.points.fitting import misfit, with_consistent_y
 from prviewer.model.blocks import Block, BlockKind
@@ -57,13 +57,13 @@ def read_point(fields: Mapping[str, Any], variables: Mapping[str, Any], problem:
     layout = Layout(problem.blocks)
     candidates, failures = [], []
     for order in _orders(problem):
-        reordered, places = Layout([problem.blocks[k] for k in order]), layout.places_of(order)
+        reordered, indices = Layout([problem.blocks[k] for k in order]), layout.indices_of(order)
         try:
             flats = [unpack and unpack(reordered) for unpack in (x, z)]
         except InputError as failure:
             failures.append(failure.cause)
             continue
-        own_x, own_z = (None if f is None else layout.stored_vector(*parts(f[np.argsort(places)])) for f in flats)
+        own_x, own_z = (None if f is None else layout.stored_vector(*parts(f[np.argsort(indices)])) for f in flats)
         candidates.append(with_consistent_y(problem, Solution(own_x, y, own_z)))
     if not candidates:
         raise InputError(f"{failures[0]}: {ANOTHER_PROBLEM}")
@@ -129,7 +129,7 @@ def _from_cells(cells: list[Matrix], name: str, layout: Layout) -> NDArray[Any]:
         last = int(np.searchsorted(ends, ends[first] + max(cell.shape)))
         if last == len(ends) or ends[last] != ends[first] + max(cell.shape):
             raise misfitting
-        flat[layout.starts[first] + block_diagonal_places(cell, name, Layout(layout.blocks[first:last]))] = cell.values
+        flat[layout.starts[first] + block_diagonal_indices(cell, name, Layout(layout.blocks[first:last]))] = cell.values
         first = last
     if first != len(layout.blocks):
         raise misfitting
@@ -142,8 +142,8 @@ def _mosek_parts(fields: Mapping[str, Any]) -> tuple[Unpacker | None, Unpacker |
 
     def unpacker(packed: NDArray[Any], name: str) -> Unpacker | None:
         def unpack(layout: Layout) -> NDArray[Any]:
-            places, whole = layout.packed_places(), np.zeros(layout.length)
-            whole[places] = whole[layout.mirror(places)] = _of_length(packed, len(places), name, layout)
+            indices, whole = layout.packed_indices(), np.zeros(layout.length)
+            whole[indices] = whole[layout.mirror(indices)] = _of_length(packed, len(indices), name, layout)
             return whole
 
         return unpack if len(packed) else None

@@ -194,14 +194,14 @@ def _embedding(cones: Sequence[Cone], m: int) -> tuple[tuple[Block, ...], Sparse
     scalars = np.flatnonzero(spread([cone.kind is not ConeKind.FREE for cone in cones]))
     if not len(scalars):
         return tuple(blocks), zeros((layout.length, sum(lengths))), identity(layout.length)
-    places = _packing(layout, [cone.kind for cone in cones if cone.kind in _UNSCALING and cone.length])
-    mirrors = layout.mirror(places)
-    off = places != mirrors
+    indices = _packing(layout, [cone.kind for cone in cones if cone.kind in _UNSCALING and cone.length])
+    mirrors = layout.mirror(indices)
+    off = indices != mirrors
     unscaling = [_UNSCALING.get(cone.kind, _UNSCALING[ConeKind.PSD]) for cone in cones]
     factors = DD(spread([float(f.hi) for f in unscaling]), spread([float(f.lo) for f in unscaling]))
     signs = spread([-1 if cone.kind is ConeKind.NONPOSITIVE else 1 for cone in cones])[scalars]
-    signs = np.append(np.where(places > mirrors, -1.0, signs), np.ones(off.sum()))
-    targets, sources = np.append(places, mirrors[off]), np.append(scalars, scalars[off])
+    signs = np.append(np.where(indices > mirrors, -1.0, signs), np.ones(off.sum()))
+    targets, sources = np.append(indices, mirrors[off]), np.append(scalars, scalars[off])
     placing = SparseDD.from_entries((layout.length, sum(lengths)), targets, sources, DD.of(signs))
     every, owners = np.arange(layout.length), np.zeros(layout.length, dtype=np.intp)
     owners[targets] = sources
@@ -212,11 +212,11 @@ def _embedding(cones: Sequence[Cone], m: int) -> tuple[tuple[Block, ...], Sparse
 
 def _packing(layout: Layout, matrix_kinds: Sequence[ConeKind]) -> Ints:
     """The place of each scalar. That of an imaginary part is below the diagonal, where it counts negatively."""
-    places = np.arange(layout.length)
-    block, row, column_of = layout.entry(places)
+    indices = np.arange(layout.length)
+    block, row, column_of = layout.entry(indices)
     by_columns = np.zeros(len(layout.blocks), dtype=bool)
     by_columns[layout.is_matrix] = [kind in (ConeKind.PSD_SVEC_UPPER, ConeKind.HERMITIAN_SVEC) for kind in matrix_kinds]
     low, high = np.minimum(row, column_of), np.maximum(row, column_of)
-    ranks = np.where(by_columns[block], layout.place(block, high, low), places)
+    ranks = np.where(by_columns[block], layout.place(block, high, low), indices)
     kept = (row <= column_of) | layout.is_hermitian[block]
-    return places[kept][np.argsort(ranks[kept], kind="stable")]
+    return indices[kept][np.argsort(ranks[kept], kind="stable")]

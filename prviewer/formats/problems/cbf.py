@@ -114,7 +114,7 @@ class _Space:
         self.cones += [Cone(matrix_kind, length) for length in lengths]
         self.matrix_starts = np.cumsum([self.scalar_count, *lengths])
 
-    def places(self, index: dict[str, Ints], name: str, lines: Ints) -> Ints | None:
+    def indices(self, index: dict[str, Ints], name: str, lines: Ints) -> Ints | None:
         """Where lines point in this space, whose scalars are declared by the keyword `name`."""
         if name in index:
             _require_below(index[name], self.scalar_count, name, lines)
@@ -266,7 +266,7 @@ def _data(sections: dict[str, _Section], variables: _Space, rows: _Space, notes:
         table = section.table(width)
         index = {field: table[k::width].integers() for k, field in enumerate(fields)}
         values, lines = table[width - 1 :: width].numbers(), table.lines[::width]
-        row, column = rows.places(index, "CON", lines), variables.places(index, "VAR", lines)
+        row, column = rows.indices(index, "CON", lines), variables.indices(index, "VAR", lines)
         row_of = np.zeros_like(lines) if row is None else row + 1
         keys = row_of * shape[1] + (0 if column is None else column)
         kept, repeats = distinct(keys, np.zeros_like(keys), values, lines)

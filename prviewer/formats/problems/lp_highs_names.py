@@ -29,8 +29,8 @@ def with_marked_names(text: str, notes: dict[str, str]) -> str:
         if found := _HEADING.fullmatch(" ".join(words)):
             heading = found[1].lower()
         elif heading not in ("", "end") and words:
-            places = _column_in_bound(words, known, number, notes) if heading == "bounds" else range(len(words))
-            for place in (place for place in places if re.fullmatch(_NAME, words[place])):
+            indices = _column_in_bound(words, known, number, notes) if heading == "bounds" else range(len(words))
+            for place in (place for place in indices if re.fullmatch(_NAME, words[place])):
                 words[place] = NAME_MARK + words[place]
                 lines[number - 1] = " " + " ".join(words)
     return "\n".join(lines)
@@ -44,21 +44,21 @@ def _column_in_bound(words: list[str], known: set[str], line: int, notes: dict[s
         case [_, "free"]:
             return [0]
         case [first, "=" | "<=", last]:
-            places = [place for place, word in ((0, first), (2, last)) if not _is_number(word)]
-            if places or words[1] == "=":
-                return places or [0]
+            indices = [place for place, word in ((0, first), (2, last)) if not _is_number(word)]
+            if indices or words[1] == "=":
+                return indices or [0]
         case _:
             return []
-    places, bound = [place for place in (0, 2) if words[place] in known], shown(" ".join(words))
-    if len(places) != 1:
+    indices, bound = [place for place in (0, 2) if words[place] in known], shown(" ".join(words))
+    if len(indices) != 1:
         raise InputError(f"it is not clear which side of {bound} is the column; export MPS instead", line=line)
-    if re.fullmatch(_NAME, words[2 - places[0]]):
+    if re.fullmatch(_NAME, words[2 - indices[0]]):
         notes.setdefault(
             "numerals",
-            f"In bounds such as {bound} on line {line}, the column was taken to be {words[places[0]]}, "
+            f"In bounds such as {bound} on line {line}, the column was taken to be {words[indices[0]]}, "
             "the side that the objective or a row has as a name.",
         )
-    return places
+    return indices
 
 
 def _is_number(word: str) -> bool:

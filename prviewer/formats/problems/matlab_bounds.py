@@ -64,12 +64,12 @@ def with_bounded_entries(problem: Problem, lower: Floats, upper: Floats, notes: 
     lower, upper = np.maximum(lower, lower[mirror]), np.minimum(upper, upper[mirror])
     signed = np.array([block.is_matrix or block.kind is BlockKind.DIAGONAL for block in problem.blocks])
     lower = np.where(signed[layout.entry(every)[0]] & (every == mirror) & (lower <= 0), -np.inf, lower)
-    places = every[(every <= mirror) & (np.isfinite(lower) | np.isfinite(upper))]
-    if (layout.in_hermitian(places) & (places != mirror[places])).any():
+    indices = every[(every <= mirror) & (np.isfinite(lower) | np.isfinite(upper))]
+    if (layout.in_hermitian(indices) & (indices != mirror[indices])).any():
         raise InputError("it bounds complex entries of a Hermitian block, which have no order")
-    each, halves = np.tile(np.arange(len(places)), 2), DD.of(np.full(2 * len(places), 0.5))
-    entries = SparseDD.from_entries((len(places), problem.length), each, np.append(places, mirror[places]), halves)
-    return with_bounded_rows(problem, entries, lower[places], upper[places], notes)
+    each, halves = np.tile(np.arange(len(indices)), 2), DD.of(np.full(2 * len(indices), 0.5))
+    entries = SparseDD.from_entries((len(indices), problem.length), each, np.append(indices, mirror[indices]), halves)
+    return with_bounded_rows(problem, entries, lower[indices], upper[indices], notes)
 
 
 def with_bounded_rows(problem: Problem, rows: SparseDD, lower: Floats, upper: Floats, notes: list[str]) -> Problem:

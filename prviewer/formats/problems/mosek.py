@@ -19,7 +19,7 @@ from prviewer.formats.common.sparse_data import added, identity, joined, product
 from prviewer.formats.posing.conic import Cone, ConeKind, ConicModel, best_side, pose
 from prviewer.formats.posing.linear import LinearProgram, pose_linear
 from prviewer.formats.problems.matlab_bounds import bound_vector, named_bounds, numbered
-from prviewer.formats.problems.mosek_cones import affine_cones, indices, member_cones
+from prviewer.formats.problems.mosek_cones import affine_cones, member_cones, zero_based
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Readout, Side
 from prviewer.numerics.dd import DD, Floats, Ints
@@ -45,7 +45,7 @@ def read_mosek(prob: Fields) -> Problem:
     else:
         problem = _pose_conic(task)
     if (ints := prob.struct("ints")).filled("sub"):
-        count = len(indices(ints, "sub", task.n))
+        count = len(zero_based(ints, "sub", task.n))
         task.notes.append(f"The file marks {count} of its variables as integer ({ints.label('sub')}). {RELAXED}")
     return replace(problem, notes=tuple(task.notes))
 
@@ -96,13 +96,13 @@ class _Task:
     def _with_matrices(self, scalars: SparseDD, name: str) -> SparseDD:
         bar, count = self._prob.struct(name), scalars.shape[0]
         values = bar.real("val").flat()
-        rows = np.zeros(len(values), dtype=np.intp) if name == "barc" else indices(bar, "subi", count, len(values))
-        matrix = indices(bar, "subj", len(self.orders), len(values))
+        rows = np.zeros(len(values), dtype=np.intp) if name == "barc" else zero_based(bar, "subi", count, len(values))
+        matrix = zero_based(bar, "subj", len(self.orders), len(values))
         order = self.orders[matrix]
         high, low = _lower_triangle(bar, "subk", "subl", order)
-        places = np.cumsum([self.n, *self.lengths])[matrix] + low * order - low * (low + 1) // 2 + high
+        indices = np.cumsum([self.n, *self.lengths])[matrix] + low * order - low * (low + 1) // 2 + high
         shape = (count, self.width)
-        return joined(shape, [(scalars, 0, 0), (self._summed(shape, rows, places, values, name), 0, 0)])
+        return joined(shape, [(scalars, 0, 0), (self._summed(shape, rows, indices, values, name), 0, 0)])
 
     def _summed(self, shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, name: str) -> SparseDD:
         _, first, position = np.unique(rows * shape[1] + columns, return_index=True, return_inverse=True)
@@ -149,7 +149,7 @@ class _Task:
 
 
 def _lower_triangle(fields: Fields, row: str, column: str, orders: Ints) -> tuple[Ints, Ints]:
-    high, low = (indices(fields, name, orders, len(orders)) for name in (row, column))
+    high, low = (zero_based(fields, name, orders, len(orders)) for name in (row, column))
     if (above := high < low).any():
         k = above.argmax() + 1
         raise InputError(f"{fields.label(row)}({k}) is less than {column}({k}), but Mosek takes lower triangles only")

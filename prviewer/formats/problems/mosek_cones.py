@@ -31,7 +31,7 @@ _DOMAINS: _Codes = {
 }
 
 
-def indices(fields: Fields, name: str, most: int | Ints, count: int | None = None) -> Ints:
+def zero_based(fields: Fields, name: str, most: int | Ints, count: int | None = None) -> Ints:
     """A list of MATLAB's indices from 1 to `most`, as indices from 0."""
     given, label = fields.real(name).flat(), fields.label(name)
     if count is not None and len(given) != count:
@@ -51,14 +51,14 @@ def member_cones(prob: Fields, n: int) -> list[tuple[ConeKind, Ints]]:
     if isinstance(prob.peek("cones"), np.ndarray):
         cells = Fields({f"{{{k}}}": cell for k, cell in enumerate(prob.take("cones").ravel(), 1)}, label)
         structs = [cells.struct(f"{{{k + 1}}}") for k in range(prob.peek("cones").size)]
-        listed = [(code, indices(cone, "sub", n)) for cone in structs for code in _type_codes(cone, 1)]
+        listed = [(code, zero_based(cone, "sub", n)) for cone in structs for code in _type_codes(cone, 1)]
         if unknown := [owner.label(name) for owner, name in cells.untaken() if name != "conepar"]:
             raise InputError(f"{unknown[0]} is not known; a cone has a type and a sub")
     else:
         cones = prob.struct("cones")
         cones.pass_over("conepar")  # of power cones
-        members = indices(cones, "sub", n)
-        starts = indices(cones, "subptr", len(members)) if "subptr" in cones else np.zeros(1, dtype=np.intp)
+        members = zero_based(cones, "sub", n)
+        starts = zero_based(cones, "subptr", len(members)) if "subptr" in cones else np.zeros(1, dtype=np.intp)
         if starts[:1].tolist() != [0] or (np.diff(starts) <= 0).any():
             raise InputError(f"{label}.subptr must rise from 1")
         listed = list(zip(_type_codes(cones, len(starts)), np.split(members, starts[1:]), strict=True))

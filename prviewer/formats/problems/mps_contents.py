@@ -74,14 +74,14 @@ class Contents:
         entries = [(index[first], index[second], line) for first, second, _, line in self.products]
         size, (i, j, at) = len(index), np.array(entries, dtype=np.intp).reshape(-1, 3).T
         values = parse_numbers([word for _, _, word, _ in self.products], at)
-        keys, places = np.minimum(i, j) * size + np.maximum(i, j), i * size + j
+        keys, indices = np.minimum(i, j) * size + np.maximum(i, j), i * size + j
         is_whole = self.quadratic_section == "QMATRIX"
         refuse_first(
-            is_whole & values.nonzero & ~np.isin(j * size + i, places),
+            is_whole & values.nonzero & ~np.isin(j * size + i, indices),
             at,
             lambda _: "QMATRIX gives both triangles of a symmetric matrix, but this entry has no mirror image",
         )
-        kept, notes = distinct(keys, places if is_whole else keys, values, at)
+        kept, notes = distinct(keys, indices if is_whole else keys, values, at)
         off = kept[i[kept] != j[kept]]
         rows, columns = np.append(i[kept], j[off]), np.append(j[kept], i[off])
         return SparseDD.from_entries((size, size), rows, columns, values[np.append(kept, off)]), notes

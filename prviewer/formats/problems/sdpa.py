@@ -157,8 +157,8 @@ def _is_cut_sparse(words: Words, layout: Layout) -> bool:
 
 
 def _read_sparse(words: Words, text: str, layout: Layout, m: int) -> _Matrices:
-    matrix, places, values, notes = _entries(words, text, layout, m).placed(layout)
-    return SparseDD.from_entries((m + 1, layout.length), matrix, places, values), notes
+    matrix, indices, values, notes = _entries(words, text, layout, m).placed(layout)
+    return SparseDD.from_entries((m + 1, layout.length), matrix, indices, values), notes
 
 
 def _read_complex(words: Words, text: str, layout: Layout, m: int) -> _Matrices:

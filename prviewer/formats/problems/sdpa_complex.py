@@ -49,18 +49,20 @@ def split(words: Words) -> tuple[Words, DD]:
 
 def stored(entries: Entries, imaginary: DD, layout: Layout, count: int) -> tuple[SparseDD, list[str]]:
     """`count` flat rows, exactly, and notes on them. An entry stands for its conjugate in the other triangle too."""
-    places = layout.place(entries.block, entries.row, entries.column)
-    mirrors = layout.mirror(places)
-    above, below, on = np.minimum(places, mirrors), np.maximum(places, mirrors), places == mirrors
+    indices = layout.place(entries.block, entries.row, entries.column)
+    mirrors = layout.mirror(indices)
+    above, below, on = np.minimum(indices, mirrors), np.maximum(indices, mirrors), indices == mirrors
     notes = [_NOTE] + [
         f"Imaginary parts on a diagonal, as on line {line}, have no effect."
         for line in entries.lines[on & imaginary.nonzero][:1]
     ]
-    each = np.arange(len(places))
+    each = np.arange(len(indices))
     choices = lossless.concatenated([imaginary, -imaginary, DD.zeros(len(each))])
-    imaginary = choices[each + len(each) * np.where(on, 2, places > mirrors)]  # of the entry above the diagonal
+    imaginary = choices[each + len(each) * np.where(on, 2, indices > mirrors)]  # of the entry above the diagonal
     keys = entries.matrix * layout.length + above
-    (kept, repeats), (_, others) = (distinct(keys, places, part, entries.lines) for part in (entries.values, imaginary))
+    (kept, repeats), (_, others) = (
+        distinct(keys, indices, part, entries.lines) for part in (entries.values, imaginary)
+    )
     notes += repeats or others
     off = kept[~on[kept]]
     values = [

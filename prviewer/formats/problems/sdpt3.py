@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from prviewer.formats.common import limits, lossless
 from prviewer.formats.common.layout import ROOT_HALF, Layout
 from prviewer.formats.common.matlab.fields import Fields, is_empty
-from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_places, is_zero, numeric, sizes
+from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_indices, is_zero, numeric, sizes
 from prviewer.formats.common.messages import UNSYMMETRIC
 from prviewer.formats.common.sparse_data import joined, scaled, split_objective
 from prviewer.formats.problems import matlab_bounds as bounds
@@ -77,8 +77,8 @@ class _Rows:
             label = f"{name}{{{index + 1}}}"
             for row, cell in enumerate(cells[index], top):
                 matrix = _real(cell, label)
-                places = block_diagonal_places(matrix, label, layout)
-                stored, symmetric = layout.stored(1, np.zeros_like(places), places, DD.of(matrix.values))
+                indices = block_diagonal_indices(matrix, label, layout)
+                stored, symmetric = layout.stored(1, np.zeros_like(indices), indices, DD.of(matrix.values))
                 self._notes += [] if symmetric else [UNSYMMETRIC]
                 self._pieces.append((stored, row, start))
 
@@ -154,7 +154,7 @@ def _entry_bounds(value: object, name: str, cone: list[list[Block]], absent: flo
             kept = (owner[0] == owner[1]) | (np.sign(matrix.values) != np.sign(absent))
             matrix = Matrix(matrix.shape, matrix.rows[kept], matrix.columns[kept], matrix.values[kept])
         flats.append(np.zeros(layout.length))
-        flats[-1][block_diagonal_places(matrix, label, layout)] = matrix.values
+        flats[-1][block_diagonal_indices(matrix, label, layout)] = matrix.values
     return np.concatenate(flats)
 
 
@@ -213,14 +213,14 @@ def _packed(matrix: Matrix, name: str, layout: Layout, m: int, notes: list[str])
         matrix = matrix.adjoint
     elif len(lower) == m > 1:
         notes.append(f"{name} is square. As in SDPT3, its columns were taken as the constraints.")
-    places = lower[matrix.rows]
-    off = places != layout.mirror(places)
+    indices = lower[matrix.rows]
+    off = indices != layout.mirror(indices)
     if (np.abs(matrix.values[off]) < limits.SMALLEST).any():
         raise InputError(f"{name} has an entry below {limits.SMALLEST:g}, too small to divide by the root of 2")
     unscaled = scaled(DD.of(matrix.values[off]), ROOT_HALF)
     return SparseDD.from_entries(
         (m, layout.length),
         np.concatenate([matrix.columns[~off], matrix.columns[off], matrix.columns[off]]),
-        np.concatenate([places[~off], places[off], layout.mirror(places[off])]),
+        np.concatenate([indices[~off], indices[off], layout.mirror(indices[off])]),
         DD.concatenate([DD.of(matrix.values[~off]), unscaled, unscaled]),
     )

@@ -75,13 +75,13 @@ def _standard_form(variables: Fields, c: Matrix, notes: list[str]) -> Problem:
     extra[listed] = 1 + m + np.arange(len(listed))
     again = np.flatnonzero(extra[at.columns])
     rows = np.concatenate([np.zeros(len(c.values), dtype=np.intp), at.columns + 1, extra[at.columns[again]]])
-    places = layout.mirror(np.concatenate([c.places, at.rows, at.rows[again]]))  # MATLAB goes column by column
+    indices = layout.mirror(np.concatenate([c.indices, at.rows, at.rows[again]]))  # MATLAB goes column by column
     values = np.concatenate([c.values, at.values, 1j * at.values[again] if len(again) else []])
-    stored, symmetric = layout.stored(1 + m + len(listed), rows, places, *parts(values))
+    stored, symmetric = layout.stored(1 + m + len(listed), rows, indices, *parts(values))
     if not symmetric:
         notes.append(UNSYMMETRIC)
     given = np.concatenate([c.values, at.values])
-    if given.imag[~layout.in_hermitian(places[: len(given)])].any() or np.delete(right_side.imag, listed).any():
+    if given.imag[~layout.in_hermitian(indices[: len(given)])].any() or np.delete(right_side.imag, listed).any():
         notes.append("Imaginary parts outside K.scomplex and K.ycomplex have no effect, as in SeDuMi.")
     b_ours = DD.of(np.concatenate([right_side.real, right_side.imag[listed]]))
     return lossless.settled(Problem(layout.blocks, *split_objective(stored), b_ours))
@@ -143,7 +143,7 @@ def _blocks(cone: Fields, notes: list[str]) -> list[Block]:
     if 1 in rotated:
         raise InputError("K.r holds a 1, but a rotated Lorentz cone has at least 2 entries")
     hermitian = set(_indices(cone, "scomplex", len(orders)))
-    if hermitian and cone.numeric("s").places[-1] >= len(orders):
+    if hermitian and cone.numeric("s").indices[-1] >= len(orders):
         raise InputError("K.s holds a 0, so it is not clear which blocks K.scomplex counts")
     if complex_orders:
         notes.append("K.z was read as SeDuMi's list of Hermitian blocks, and not as SCS's count of equations.")

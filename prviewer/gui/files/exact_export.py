@@ -5,7 +5,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from prviewer.analysis.accounts.optimum import exact_text
+from prviewer.analysis.summaries.optimum import exact_text
 from prviewer.formats.common.atomic import replacing
 from prviewer.formats.points.exact_certificate import write_exact_points
 from prviewer.formats.reading import FileKind, identify

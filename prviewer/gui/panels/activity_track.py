@@ -14,21 +14,21 @@ from prviewer.gui.kit.theme import LIGHT, Theme, blend
 from prviewer.gui.state.cursor import Cursor
 from prviewer.gui.state.history import History
 from prviewer.gui.state.late_columns import GAUGES, STAGES
-from prviewer.model.activity import Gauge, Stage
+from prviewer.model.activity import Activity, Gauge
 from prviewer.model.steps import StepKind
 from prviewer.numerics.dd import Floats, Ints
 
 _HUES = {
-    Stage.CENTRING: "#E69F00",
-    Stage.FOLLOWING_THE_PATH: "#E69F00",
-    Stage.PIVOTING: "#E69F00",
-    Stage.FACTORISING: "#0072B2",
-    Stage.FORECASTING: "#56B4E9",
-    Stage.PROBING: "#D55E00",
-    Stage.RESCALING: "#F0E442",
-    Stage.SEEKING_A_FACE: "#CC79A7",
-    Stage.DEEPENING: "#8E6BBF",
-    Stage.PROVING: "#009E73",
+    Activity.CENTRING: "#E69F00",
+    Activity.FOLLOWING_THE_PATH: "#E69F00",
+    Activity.PIVOTING: "#E69F00",
+    Activity.FACTORISING: "#0072B2",
+    Activity.FORECASTING: "#56B4E9",
+    Activity.PROBING: "#D55E00",
+    Activity.RESCALING: "#F0E442",
+    Activity.SEEKING_A_FACE: "#CC79A7",
+    Activity.DEEPENING: "#8E6BBF",
+    Activity.PROVING: "#009E73",
 }
 """The other stages are grey."""
 
@@ -63,7 +63,7 @@ class ActivityTrack(QWidget):
     def seconds(self) -> float:
         return max(self._now or 0.0, self._history.result.seconds if self._history else 0.0)
 
-    def totals(self) -> dict[Stage, float]:
+    def totals(self) -> dict[Activity, float]:
         """The seconds of each stage, the longest first."""
         edges, stages = self._spans()
         sums = np.bincount(stages, np.diff(edges), len(STAGES))
@@ -156,7 +156,7 @@ class ActivityTrack(QWidget):
         edges = np.minimum(np.append(activity["seconds"], np.inf), self.seconds)
         return edges, activity["stage"].astype(np.int64)
 
-    def _pixel_spans(self) -> Iterator[tuple[int, int, Stage]]:
+    def _pixel_spans(self) -> Iterator[tuple[int, int, Activity]]:
         """Each column of pixels shows the stage at its middle."""
         edges, stages = self._spans()
         if len(stages):

@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 
 from prviewer.analysis.wording.words import capitalised
 from prviewer.bridges.parameters.catalogue import TITLES
-from prviewer.gui.bridged.batch_job import USUAL_OUTPUT, BatchOrder
 from prviewer.gui.kit.dialogs import Dialogs
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.panels.settings_form import SettingsForm
+from prviewer.gui.solver_widgets.batch_job import USUAL_OUTPUT, BatchOrder
 from prviewer.model.errors import InputError
 
 

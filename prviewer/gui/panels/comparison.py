@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from prviewer.analysis.accounts.comparison import Row, differences
+from prviewer.analysis.summaries.comparison import Row, differences
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_tooltip
 from prviewer.gui.kit.numbers import Cell, Numbers

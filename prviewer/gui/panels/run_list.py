@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from prviewer.analysis.accounts.comparison import recipe
-from prviewer.analysis.accounts.headline import headline
+from prviewer.analysis.summaries.comparison import recipe
+from prviewer.analysis.summaries.headline import headline
 from prviewer.analysis.wording.words import ending_words
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.icons import icon

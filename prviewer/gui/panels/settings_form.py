@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
-from prviewer.analysis.accounts.comparison import in_effect
+from prviewer.analysis.summaries.comparison import in_effect
 from prviewer.analysis.wording.words import capitalised
 from prviewer.gui.kit.labels import plain_label, plain_tooltip
 from prviewer.gui.kit.theme import LIGHT, Theme

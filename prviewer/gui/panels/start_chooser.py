@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton,
 from prviewer.bridges.parameters.catalogue import TITLES
 from prviewer.bridges.parameters.parsing import check_parameters
 from prviewer.bridges.starts import SOLVERS, why_not
-from prviewer.gui.bridged.parameter_form import ParameterForm
 from prviewer.gui.kit.labels import plain_tooltip
+from prviewer.gui.solver_widgets.parameter_form import ParameterForm
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution

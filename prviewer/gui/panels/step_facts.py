@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from prviewer.analysis.accounts.feasibility import result_accounts
-from prviewer.analysis.accounts.optimum import Lines, further_lines
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.feasibility import result_accounts
+from prviewer.analysis.summaries.optimum import Lines, further_lines
 from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text, length
 from prviewer.analysis.wording.words import capitalised, counted, ending_words
 from prviewer.gui.panels.step_words import what_happened

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import (
     QLabel,
 )
 
-from prviewer.analysis.accounts.comparison import strangers_text
+from prviewer.analysis.summaries.comparison import strangers_text
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.theme import Theme, blend

@@ -6,8 +6,6 @@ from PySide6.QtCore import QObject
 
 from prviewer.bridges import extras
 from prviewer.formats.common.atomic import same_file
-from prviewer.gui.bridged.batch_job import BatchJob, BatchOrder
-from prviewer.gui.bridged.batch_table import BatchTable
 from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.dialogs import Then
@@ -15,6 +13,8 @@ from prviewer.gui.kit.notice import Notice
 from prviewer.gui.panels.batch_form import BatchForm
 from prviewer.gui.panels.settings_form import SettingsForm
 from prviewer.gui.shell.page_tabs import PageTabs
+from prviewer.gui.solver_widgets.batch_job import BatchJob, BatchOrder
+from prviewer.gui.solver_widgets.batch_table import BatchTable
 from prviewer.model.errors import InputError
 
 

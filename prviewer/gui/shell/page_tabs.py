@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from prviewer.bridges.solve_log.timeline import SolveLog
 from prviewer.formats.common.atomic import same_file
-from prviewer.gui.bridged.batch_job import USUAL_OUTPUT, BatchJob, BatchOrder
-from prviewer.gui.bridged.batch_table import BatchTable
-from prviewer.gui.bridged.solve_log_view import SolveLogView
 from prviewer.gui.kit.labels import menu_text, plain_tooltip
 from prviewer.gui.kit.notice import Notice
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.gui.panels.welcome import Welcome
 from prviewer.gui.shell.run_page import RunPage
+from prviewer.gui.solver_widgets.batch_job import USUAL_OUTPUT, BatchJob, BatchOrder
+from prviewer.gui.solver_widgets.batch_table import BatchTable
+from prviewer.gui.solver_widgets.solve_log_view import SolveLogView
 from prviewer.model.errors import InputError
 
 

@@ -3,10 +3,9 @@
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
-from prviewer.analysis.accounts.comparison import with_other_preset
 from prviewer.analysis.findings.finding import ViewKey
+from prviewer.analysis.summaries.comparison import with_other_preset
 from prviewer.analysis.wording.words import capitalised
-from prviewer.gui.bridged.batch_job import BatchJob
 from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.notice import Notice
@@ -14,6 +13,7 @@ from prviewer.gui.panels.check_sheet import CheckSheet
 from prviewer.gui.panels.start_chooser import GIVEN, NOTHING
 from prviewer.gui.shell.run_page import RunPage
 from prviewer.gui.shell.view_tabs import PROGRESS
+from prviewer.gui.solver_widgets.batch_job import BatchJob
 from prviewer.gui.state import studies
 from prviewer.gui.state.computations import Computations
 from prviewer.gui.state.document import Document

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from prviewer.analysis.accounts.feasibility import STATUS_WORDS
-from prviewer.analysis.accounts.headline import headline
+from prviewer.analysis.summaries.feasibility import STATUS_WORDS
+from prviewer.analysis.summaries.headline import headline
 from prviewer.analysis.wording.words import rough
 from prviewer.gui.kit.notice import Level, Notice
 from prviewer.gui.state.document import Document

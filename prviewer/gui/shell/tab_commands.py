@@ -9,7 +9,6 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from prviewer.analysis.reports.csv_tables import HISTORY_COLUMNS, history_row
-from prviewer.gui.bridged.batch_table import BatchTable
 from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.background import run_in_background
@@ -19,6 +18,7 @@ from prviewer.gui.manual.contents import place_for
 from prviewer.gui.manual.window import ManualWindow
 from prviewer.gui.shell.page_tabs import PageTabs
 from prviewer.gui.shell.view_tabs import PROGRESS, ViewTabs
+from prviewer.gui.solver_widgets.batch_table import BatchTable
 
 
 class TabCommands(QObject):

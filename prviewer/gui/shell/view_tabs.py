@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from prviewer.analysis.findings.finding import Finding, ViewKey
-from prviewer.gui.bridged.solve_log_view import SolveLogView
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.panels.comparison import ComparisonTable
 from prviewer.gui.plots.progress import ProgressPlots
+from prviewer.gui.solver_widgets.solve_log_view import SolveLogView
 from prviewer.gui.state.cursor import Cursor
 from prviewer.gui.state.history import History
 from prviewer.gui.views import VIEWS

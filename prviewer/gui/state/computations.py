@@ -13,7 +13,7 @@ from prviewer.gui.state.late_columns import LateColumns
 from prviewer.gui.state.runner import Control, LiveRun
 from prviewer.gui.state.workspace import Workspace
 from prviewer.method.diagnosis.sides import diagnose
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result
 from prviewer.model.settings import Settings

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prviewer.bridges.solve_log.timeline import Curve, lead_in, parse_solve_log
-from prviewer.model.activity import Gauge, Moment, Stage
+from prviewer.model.activity import Activity, Gauge, Moment
 from prviewer.model.errors import InputError
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Rescaling, Step
 
-STAGES, GAUGES = tuple(Stage), (None, *Gauge)
+STAGES, GAUGES = tuple(Activity), (None, *Gauge)
 
 _MOMENT = np.dtype([("seconds", "f8"), ("stage", "i1"), ("gauge", "i1"), ("value", "f8")])
 _UNKNOWN = (math.nan, math.nan)

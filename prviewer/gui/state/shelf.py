@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from prviewer.analysis.accounts.comparison import distinctions, same_problem
+from prviewer.analysis.summaries.comparison import distinctions, same_problem
 from prviewer.gui.state.document import Document
 
 

@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 
-from prviewer.analysis.accounts.feasibility import SideAccount, certificate_entries, result_accounts
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.analysis.selection import Selection
+from prviewer.analysis.summaries.feasibility import SideAccount, certificate_entries, result_accounts
 from prviewer.gui.kit.numbers import Cell, Numbers
 from prviewer.gui.kit.text_page import TextPage, coloured, facts, heading, link
 from prviewer.gui.views.base import Task, View

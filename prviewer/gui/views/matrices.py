@@ -83,7 +83,7 @@ class MatricesView(View[Pictures]):
         return Task(inputs, partial(_of_point, problem, selection.point, block, logarithmic))
 
     def draw(self, data: Pictures, selection: Selection) -> None:
-        height, width = data.mosaic.places.shape
+        height, width = data.mosaic.indices.shape
         notes = {"X": selection.label, "Z": selection.label, "C": "the objective", "A": "constraints in each entry"}
         if program_of(problem := selection.result.problem):
             notes |= {name: f"{part}s · {notes[name]}" for name, part in zip("XZ", part_names(problem), strict=True)}
@@ -115,7 +115,7 @@ class MatricesView(View[Pictures]):
         if "A" in self.shown[0].shades:
             rows = entry.problem.a.rows[entry.problem.a.columns == entry.place] + 1
             values.append(f"in {counted(len(rows), 'constraint')}" + f": {listed(rows.tolist())}" * bool(len(rows)))
-        name = names_of(entry.problem).places.get(entry.place) or entry.text
+        name = names_of(entry.problem).indices.get(entry.place) or entry.text
         return f"{capitalised(name)}:  {',  '.join(values)}"
 
     def _open_block(self, x: float, y: float) -> None:
@@ -124,10 +124,10 @@ class MatricesView(View[Pictures]):
 
 
 def _rows(data: Pictures, digits: int) -> Iterator[list[Cell]]:
-    problem, shown = data.mosaic.problem, data.mosaic.places
-    places, names = np.intersect1d(shown, problem.places.upper), names_of(problem).places
-    columns = (texts(flat[places], digits) for flat in data.values.values())
-    for place, *values in zip(places.tolist(), *columns, strict=True):
+    problem, shown = data.mosaic.problem, data.mosaic.indices
+    indices, names = np.intersect1d(shown, problem.indices.upper), names_of(problem).indices
+    columns = (texts(flat[indices], digits) for flat in data.values.values())
+    for place, *values in zip(indices.tolist(), *columns, strict=True):
         entry = Entry.at(problem, place)
         row, column = (*(index + 1 for index in entry.position), None)[:2]
         yield [entry.block + 1, row, column, names.get(place), *map(Decimal, values)]
@@ -141,5 +141,5 @@ def _of_point(problem: Problem, point: Solution, block: int | None, logarithmic:
 
 def _of_data(problem: Problem, block: int | None, logarithmic: bool) -> Pictures:
     tiles, shade = mosaic(problem, block), magnitude_shades if logarithmic else signed_shades
-    pattern = np.append(constraints_per_entry(problem), np.nan)[tiles.places]
+    pattern = np.append(constraints_per_entry(problem), np.nan)[tiles.indices]
     return Pictures(tiles, {"C": shade(tiles.picture(problem.c.hi)), "A": magnitude_shades(pattern)}, {"C": problem.c})

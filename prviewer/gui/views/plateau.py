@@ -6,10 +6,10 @@ from html import escape
 import numpy as np
 import pyqtgraph as pg
 
-from prviewer.analysis.accounts.optimum import nearby_text
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.analysis.measures.plateau import Plateau, plateau_of
 from prviewer.analysis.selection import Selection
+from prviewer.analysis.summaries.optimum import nearby_text
 from prviewer.analysis.wording.digits import bound_texts
 from prviewer.analysis.wording.words import ending_words, rough
 from prviewer.gui.kit.numbers import Numbers

@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from prviewer.method.reduce import algebra
+from prviewer.method.presolve import algebra
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
@@ -26,7 +26,7 @@ class Auxiliary:
     """The auxiliary problem of one side of `core`, which has only PSD and diagonal blocks."""
 
     def __init__(self, core: Problem, side: Side, name: str) -> None:
-        self.core, self.side, self._e = core, side, core.places.identity
+        self.core, self.side, self._e = core, side, core.indices.identity
         row_scales = algebra.row_scales(core.a)
         size = np.abs(core.b.hi * row_scales if side is Side.X else core.c.hi).max(initial=0)
         self._unit = float(np.ldexp(1.0, np.frexp(size)[1] - 1)) if size else 1.0

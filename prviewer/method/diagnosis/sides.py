@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from prviewer.method import messages
-from prviewer.method.centre.examine import examine, learn_from
 from prviewer.method.conclusion import conclude
-from prviewer.method.deepen.deepen import deepen
-from prviewer.method.deepen.long_path import AN_ASIDE, is_affordable
 from prviewer.method.diagnosis.auxiliary import Auxiliary
 from prviewer.method.diagnosis.statuses import interior_point, side_diagnosis
-from prviewer.method.journal import Halt, Journal, OnStep, ShouldStop
-from prviewer.method.knowledge import Knowledge
-from prviewer.method.project.engine import project_and_rescale
-from prviewer.method.reduce.chain import Chain
-from prviewer.method.reduce.link import Contradiction
-from prviewer.method.reduce.presolve import presolve
-from prviewer.method.space.run import Run
+from prviewer.method.evidence import Evidence
+from prviewer.method.interior_point.state import State
+from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
+from prviewer.method.multiprecision.central_path import AN_ASIDE, is_affordable
+from prviewer.method.presolve.presolver import presolve
+from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.rescaling.algorithm import project_and_rescale
+from prviewer.method.stages.multiprecision import deepen
+from prviewer.method.stages.phase_one import examine, learn_from
 from prviewer.method.thread_count import threads_for
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideDiagnosis, SideStatus, Termination
@@ -55,7 +55,7 @@ def diagnose(
     used. A limit, a stop or Ctrl+C leaves undecided what has not been decided by then.
     """
     with using_threads(threads_for(problem, settings or Settings())), np.errstate(all="ignore"):
-        limits = Journal(
+        limits = IterationLog(
             problem, None, replace(settings or Settings(), tolerance=1e-16, preset="default"), None, should_stop
         )
         with clock.listening(limits.poll):
@@ -65,38 +65,40 @@ def diagnose(
 class _Examiner:
     """`limits` lends its clock and its counts."""
 
-    def __init__(self, limits: Journal, side: Side, on_run: OnRun | None, on_step: OnStep | None) -> None:
+    def __init__(self, limits: IterationLog, side: Side, on_run: OnRun | None, on_step: OnStep | None) -> None:
         self._limits, self._side, self._on_run, self._on_step = limits, side, on_run, on_step
         problem = replace(limits.problem.without_objective(side), side=side)
         with clock.listening(None):
-            self._known = Knowledge(Journal(problem, None, limits.settings))
+            self._evidence = Evidence(IterationLog(problem, None, limits.settings))
         self._least, self._most = 0.0, 1.0
         self._run: Result | None = None
 
     def diagnosis(self) -> SideDiagnosis:
-        known, side = self._known, self._side
+        evidence, side = self._evidence, self._side
         try:
             self._limits.poll()
             with suppress(np.linalg.LinAlgError):
                 self._measure_margin()
-            if side not in known.interior and side not in known.rays:
-                known.restrict_to(visibly_reduced(known.faces, side))
-                examine(known, side, in_long_arithmetic=True)
+            if side not in evidence.interior and side not in evidence.rays:
+                evidence.restrict_to(visibly_reduced(evidence.faces, side))
+                examine(evidence, side, in_long_arithmetic=True)
         except Halt as halt:
             self._limits.end(halt.termination)
         except KeyboardInterrupt:
             self._limits.end(Termination.INTERRUPTED)
-        known.journal.halt = self._limits.halt
+        evidence.log.halt = self._limits.halt
         with clock.listening(None):
             return replace(
-                self._with_margin(side_diagnosis(known, side, known.rays.get(side) or known.faces.certificates(side))),
+                self._with_margin(
+                    side_diagnosis(evidence, side, evidence.rays.get(side) or evidence.faces.certificates(side))
+                ),
                 run=self._run,
             )
 
     def _with_margin(self, found: SideDiagnosis) -> SideDiagnosis:
         side, is_thin = self._side, self._most <= NO_MARGIN
         if found.status is SideStatus.STRICTLY_FEASIBLE:
-            inside = (interior_point(self._known, side),)
+            inside = (interior_point(self._evidence, side),)
             if is_thin:
                 return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.thin(side, self._most), inside)
             return replace(
@@ -107,11 +109,11 @@ class _Examiner:
         return found
 
     def _measure_margin(self) -> None:
-        known, side, limits = self._known, self._side, self._limits
-        chain = presolve(known.problem, keep_unused=True, psd_only=True)
+        evidence, side, limits = self._evidence, self._side, self._limits
+        chain = presolve(evidence.problem, keep_unused=True, psd_only=True)
         if isinstance(chain, Contradiction):
             return
-        auxiliary = Auxiliary(chain.core, side, known.problem.name)
+        auxiliary = Auxiliary(chain.core, side, evidence.problem.name)
         if self._on_run is not None:
             self._on_run(side, auxiliary.problem)
         counts = {"max_probes": limits.probes, "max_rescalings": limits.rescalings}
@@ -120,27 +122,27 @@ class _Examiner:
             for name, used in counts.items()
             if (most := getattr(limits.settings, name)) is not None
         }
-        journal = Journal(auxiliary.problem, auxiliary.start, replace(limits.settings, **left), self._on_step)  # type: ignore[arg-type]
-        inner = Knowledge(journal)
-        with journal.recording():
+        log = IterationLog(auxiliary.problem, auxiliary.start, replace(limits.settings, **left), self._on_step)  # type: ignore[arg-type]
+        inner = Evidence(log)
+        with log.recording():
             try:
-                journal.begin()
+                log.begin()
                 pair = self._solve(auxiliary, inner)
             finally:
-                limits.probes += journal.probes
-                limits.rescalings += journal.rescalings
+                limits.probes += log.probes
+                limits.rescalings += log.rescalings
                 with limits.proving():
-                    self._run = conclude(inner) if journal.steps else None
+                    self._run = conclude(inner) if log.steps else None
         if self._least > 0:
-            known.offer_interior(side, chain.lift_point(side, auxiliary.interior_point(pair)))
+            evidence.offer_interior(side, chain.lift_point(side, auxiliary.interior_point(pair)))
         else:
-            learn_from(known, side, chain.lift_direction(side, auxiliary.direction(pair)))
+            learn_from(evidence, side, chain.lift_direction(side, auxiliary.direction(pair)))
 
-    def _solve(self, auxiliary: Auxiliary, inner: Knowledge) -> Solution:
-        journal, chain, pair = inner.journal, presolve(auxiliary.problem), auxiliary.start
-        for tolerance in _TOLERANCES if isinstance(chain, Chain) else ():
-            assert isinstance(chain, Chain)
-            journal.settings, run = replace(journal.settings, tolerance=tolerance), Run(journal, chain)
+    def _solve(self, auxiliary: Auxiliary, inner: Evidence) -> Solution:
+        log, chain, pair = inner.log, presolve(auxiliary.problem), auxiliary.start
+        for tolerance in _TOLERANCES if isinstance(chain, PresolveStack) else ():
+            assert isinstance(chain, PresolveStack)
+            log.settings, run = replace(log.settings, tolerance=tolerance), State(log, chain)
             inner.pending = run.best_points
             project_and_rescale(run, chain.restrict(pair))
             inner.offer(pair := run.best_points())

@@ -50,13 +50,13 @@ class Quadratic:
         a, self._problem, self._heads = problem.a, problem, heads
         self._epigraphs = a.rows[entries]
         self._variables = np.setdiff1d(np.arange(problem.m), self._epigraphs)
-        self._places = np.setdiff1d(np.arange(problem.length), heads[:, None] + np.arange(3))
+        self._indices = np.setdiff1d(np.arange(problem.length), heads[:, None] + np.arange(3))
         self._alpha, self._beta = -Rational.of(a.values[entries]).exact, Rational.of(problem.c[heads + 1]).exact
         self._weights = -Rational.of(problem.b[self._epigraphs]).exact / (self._alpha * self._beta)
         a = a.take_rows(self._variables)
         self._lines = -a.take_columns(heads + 2).transposed
-        c, b = problem.c[self._places], problem.b[self._variables]
-        self.linear = replace(problem, blocks=others, c=c, a=a.take_columns(self._places), b=b, readouts=())
+        c, b = problem.c[self._indices], problem.b[self._variables]
+        self.linear = replace(problem, blocks=others, c=c, a=a.take_columns(self._indices), b=b, readouts=())
 
     @property
     def is_diagonal(self) -> bool:
@@ -79,13 +79,13 @@ class Quadratic:
 
     def restrict(self, point: Solution) -> Solution:
         x, y = point.pair(self._problem)
-        return Solution(x[self._places], y[self._variables])
+        return Solution(x[self._indices], y[self._variables])
 
     def lift(self, point: Solution) -> Solution:
         """A pair of `linear`, with each cone's two points on its boundary and orthogonal."""
         x, y = map(Rational.of, point.pair(self.linear))
         u, weights = Rational.of(self._lines.times(y)).exact, self._weights
-        x, y = x.scattered(self._places, self._problem.length), y.scattered(self._variables, self._problem.m)
+        x, y = x.scattered(self._indices, self._problem.length), y.scattered(self._variables, self._problem.m)
         heights = u * u / (2 * self._beta)
         y.exact[self._epigraphs] = heights / self._alpha
         for offset, part in enumerate((weights * self._beta, weights * heights, -weights * u)):
@@ -95,7 +95,7 @@ class Quadratic:
     def lift_ray(self, side: Side, ray: DD) -> DD:
         """An X of `linear`, or a y with Qy = 0."""
         if side is Side.X:
-            return ray.scattered(self._places, self._problem.length)
+            return ray.scattered(self._indices, self._problem.length)
         return ray.scattered(self._variables, self._problem.m)
 
     def conditions(self, tight: Bools) -> Program:
@@ -103,7 +103,7 @@ class Quadratic:
 
         The cost is the sum of Z where `tight` and of X elsewhere, less a constant. If that sum is 0 they are optimal.
         """
-        linear, (m, length), free = self.linear, self.linear.a.shape, self.linear.places.free
+        linear, (m, length), free = self.linear, self.linear.a.shape, self.linear.indices.free
         a, q, tight = linear.a, self.hessian, tight & ~free
         matrix = SparseDD.from_entries(
             (length + m, m + length),

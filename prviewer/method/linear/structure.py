@@ -55,7 +55,7 @@ class Structure:
 class _PosedInY:
     def __init__(self, problem: Problem) -> None:
         self.variables, unbounded = np.arange(problem.m), np.zeros(problem.m, dtype=bool)
-        rows = Limits.of(problem.places.free, np.ones(problem.length, dtype=bool), Rational.of(problem.c).exact)
+        rows = Limits.of(problem.indices.free, np.ones(problem.length, dtype=bool), Rational.of(problem.c).exact)
         limits = Limits.of(unbounded, unbounded).followed_by(rows)
         self.program = Program(-Rational.of(problem.b), problem.a.transposed, limits)
 
@@ -67,7 +67,7 @@ class _PosedInX:
     """A slack is nonnegative, costs nothing, and is in one row only. A row has one at most."""
 
     def __init__(self, problem: Problem) -> None:
-        a, free, self._problem = problem.a, problem.places.free, problem
+        a, free, self._problem = problem.a, problem.indices.free, problem
         lone = _lone_entries(a.columns)
         lone = lone[~(free | problem.c.nonzero)[a.columns[lone]]][::-1]
         self._slack_entries = slacks = lone[np.unique(a.rows[lone], return_index=True)[1]]

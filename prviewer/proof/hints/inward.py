@@ -39,16 +39,16 @@ def lift(problem: Problem, flat: DD, doubt: Floats) -> Lift:
     if not np.isfinite(flat.hi + doubt).all():
         raise Unproved(TOO_LARGE)
     lifted = Lift([], flat.hi.copy(), np.zeros(problem.length))
-    for block, _, places in problem.places.alike:
+    for block, _, indices in problem.indices.alike:
         if block.size and block.kind in (BlockKind.PSD, BlockKind.DIAGONAL):
             n = block.size if block.is_matrix else 1
-            places = places.reshape(-1, n, n)
-            values, vectors = clock.aside(partial(eigen.eigh, flat[places]), 80.0 * places.size * n)
-            margin = (_row_doubts(flat.hi[places], doubt[places]) * vectors**2).sum(-2)
+            indices = indices.reshape(-1, n, n)
+            values, vectors = clock.aside(partial(eigen.eigh, flat[indices]), 80.0 * indices.size * n)
+            margin = (_row_doubts(flat.hi[indices], doubt[indices]) * vectors**2).sum(-2)
             raised = np.maximum(values, 3 * margin + 2 * np.maximum(-values[:, :1], 0))
-            lifted.spectra[places] = raised[:, None, :] * np.eye(n)
-            lifted.rise[places] = (raised - values)[:, None, :] * np.eye(n)
-            lifted.bases.extend([(places, vectors)] if n > 1 else [])
+            lifted.spectra[indices] = raised[:, None, :] * np.eye(n)
+            lifted.rise[indices] = (raised - values)[:, None, :] * np.eye(n)
+            lifted.bases.extend([(indices, vectors)] if n > 1 else [])
     if lifted.rise.max() > FURTHEST_MOVE * (1 + np.abs(flat.hi).max()):
         raise Unproved("it is outside the cone")
     return lifted
@@ -68,27 +68,27 @@ def raised(problem: Problem, side: Side, point: DD) -> DD:
         return raised_y(problem, point, lift(problem, z, EPSILON * np.abs(z.hi)))
     sizes = largest_by(problem.a.rows, problem.a.values.hi, problem.m)
     miss = float((np.abs(problem.residual(point).hi) / np.where(sizes > 0, sizes, 1.0)).max())
-    inside = raised_x(point, lift(problem, point, EPSILON * np.abs(point.hi) + miss * problem.places.identity))
-    return inside[np.minimum(problem.places.mirror, np.arange(len(inside)))]
+    inside = raised_x(point, lift(problem, point, EPSILON * np.abs(point.hi) + miss * problem.indices.identity))
+    return inside[np.minimum(problem.indices.mirror, np.arange(len(inside)))]
 
 
 def raised_x(x: DD, lifted: Lift) -> DD:
-    return x + turned(lifted.rise, [(places, v.mT) for places, v in lifted.bases])
+    return x + turned(lifted.rise, [(indices, v.mT) for indices, v in lifted.bases])
 
 
 def raised_y(problem: Problem, y: DD, lifted: Lift) -> DD:
     """A y whose Z is nearest to the lifted one, in the metric of that Z."""
     from scipy.linalg import lstsq
 
-    free, diagonals = problem.places.free, problem.places.diagonals
+    free, diagonals = problem.indices.free, problem.indices.diagonals
     rooms = np.where(free, 0.0, room(lifted.spectra, diagonals, free))
     weights = 1 / np.maximum(rooms, rooms.min(initial=1, where=~free) / 100)
     first, second = diagonals
-    places = np.flatnonzero(first <= second)  # one triangle
-    places = places[np.argsort(-weights[places], kind="stable")]
+    indices = np.flatnonzero(first <= second)  # one triangle
+    indices = indices[np.argsort(-weights[indices], kind="stable")]
     clock.poll(4.0 * problem.m**2 * problem.length)
-    rows = turned(problem.a.dense().hi, lifted.bases)[:, places] * weights[places]
+    rows = turned(problem.a.dense().hi, lifted.bases)[:, indices] * weights[indices]
     sizes = np.abs(rows).max(1, initial=1e-300)
-    wanted = (np.where(free, lifted.spectra, -lifted.rise) * weights)[places]
+    wanted = (np.where(free, lifted.spectra, -lifted.rise) * weights)[indices]
     r: Any = np.linalg.qr(np.vstack([rows / sizes[:, None], wanted]).T, mode="r")
     return y + lstsq(np.nan_to_num(r[:, :-1]), np.nan_to_num(r[:, -1]), cond=1e-14, lapack_driver="gelsy")[0] / sizes

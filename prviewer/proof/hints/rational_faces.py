@@ -39,13 +39,13 @@ def guessed_faces(problem: Problem, point: DD, units: Ints, is_direction: bool) 
     for threshold in _thresholds(problem, values, is_direction):
         spans, tilted = {}, dict[int, _Tilted]()
         for index, (block, each) in enumerate(zip(problem.blocks, values, strict=True)):
-            rank, places = int(np.count_nonzero(each > threshold)), slice(*problem.starts[index : index + 2])
+            rank, indices = int(np.count_nonzero(each > threshold)), slice(*problem.starts[index : index + 2])
             if rank == len(each):
                 continue
             if block.kind is BlockKind.DIAGONAL or block.size == 1:
-                spans[index] = Span(point.hi[places] > threshold)
+                spans[index] = Span(point.hi[indices] > threshold)
             elif rank:
-                tilted[index] = _Tilted(block, point[places], units[places], rank)
+                tilted[index] = _Tilted(block, point[indices], units[indices], rank)
             else:
                 spans[index] = Span(np.zeros(block.size, dtype=bool))
         yield from (spans | simple for simple in _simple_spans(tilted, isinstance(point, Rational)))
@@ -63,11 +63,11 @@ def roughly_exposed(problem: Problem, exposing: DD, units: Ints) -> dict[int, Sp
     if ((every > _CLEAR_RANK[0]) & (every < _CLEAR_RANK[1])).any():
         return {}
     for index, (block, each) in enumerate(zip(problem.blocks, values, strict=True)):
-        rank, places = int(np.count_nonzero(each > _CLEAR_RANK[0])), slice(*problem.starts[index : index + 2])
+        rank, indices = int(np.count_nonzero(each > _CLEAR_RANK[0])), slice(*problem.starts[index : index + 2])
         if rank and (block.kind is BlockKind.DIAGONAL or rank == block.size):
-            spans[index] = Span(point.hi[places][:: 1 + block.size * block.is_matrix] <= _CLEAR_RANK[0])
+            spans[index] = Span(point.hi[indices][:: 1 + block.size * block.is_matrix] <= _CLEAR_RANK[0])
         elif rank:
-            spans[index] = _Tilted(block, point[places], units[places], rank).complement()
+            spans[index] = _Tilted(block, point[indices], units[indices], rank).complement()
     return spans
 
 

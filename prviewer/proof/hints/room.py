@@ -53,11 +53,11 @@ def room_of_y(a: SparseDD, room_of_z: Floats, zero: Any) -> Floats:
 
 def room_of_unknowns(problem: Problem, side: Side, point: DD) -> Floats:
     """About how far each entry of y, or of X's upper triangles, can move before the point leaves the cone."""
-    a, free, (first, second) = problem.a, problem.places.free, problem.places.diagonals
+    a, free, (first, second) = problem.a, problem.indices.free, problem.indices.diagonals
     roots = np.sqrt(np.abs((point if side is Side.X else problem.slack(point)).hi))
     moves = roots[first] * roots[second]
     if side is Side.X:
-        moves = np.where(free, np.maximum(moves, np.ldexp(1.0, problem.units.x)), moves)[problem.places.upper]
+        moves = np.where(free, np.maximum(moves, np.ldexp(1.0, problem.units.x)), moves)[problem.indices.upper]
     else:
         strains = np.where(free[a.columns], 0.0, a.values.hi / (moves[a.columns] + 1e-300))
         moves = 1 / np.maximum(largest_by(a.rows, strains, problem.m), np.ldexp(1.0, -problem.units.y))
@@ -71,7 +71,7 @@ def is_nearly_feasible(problem: Problem, side: Side, point: DD) -> bool:
         flat, residual = point.doubled(-units.x), problem.residual(point.plain).doubled(units.y - units.value).hi
     else:
         flat = problem.slack(point.plain).doubled(-units.z)
-        residual = flat.hi[problem.places.free]
+        residual = flat.hi[problem.indices.free]
     size = 1 + max(
         np.abs(part.hi).max(initial=0) for part in (flat, point.doubled(-(units.x if side is Side.X else units.y)))
     )

@@ -16,7 +16,7 @@ from prviewer.gui.kit.theme import DARK, LIGHT
 from prviewer.gui.plots.pictures import picture
 from prviewer.gui.views import VIEWS, spectra
 from prviewer.gui.views.spectra import SpectraView
-from prviewer.method.refine import refine
+from prviewer.method.solve import refine
 from prviewer.model.settings import Settings
 from prviewer.session.examples import EXAMPLES
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPoint, Qt
 import prviewer
 from prviewer.gui.state.document import Document
 from prviewer.model import activity
-from prviewer.model.activity import Gauge, Stage
+from prviewer.model.activity import Activity, Gauge
 from prviewer.session.examples import EXAMPLES, RECORDED_SESSION
 
 
@@ -48,7 +48,7 @@ def test_the_clock_and_the_track_move_while_no_step_ends(user, held_in):
     told, seconds, place, steps = clock_of(user), track.seconds, plots.x_of_now, len(user.result.steps)
     user.until(lambda: clock_of(user) > told + 0.3)
     assert len(user.result.steps) == steps and track.seconds > seconds and place < plots.x_of_now < steps
-    assert next(iter(track.totals())) is Stage.FORECASTING
+    assert next(iter(track.totals())) is Activity.FORECASTING
     user.press(user.actions.pause)
     user.qtbot.wait(300)
     paused_at = clock_of(user)
@@ -79,7 +79,7 @@ def test_the_plots_show_what_happens_inside_the_step(user, held_in, gauge, count
 
 def test_a_replay_shows_where_the_time_went(replaying, finished):
     track = replaying.page.timeline.track
-    assert {Stage.CENTRING, Stage.FORECASTING, Stage.PROBING, Stage.PROVING} <= set(track.totals())
+    assert {Activity.CENTRING, Activity.FORECASTING, Activity.PROBING, Activity.PROVING} <= set(track.totals())
     assert sum(track.totals().values()) == pytest.approx(finished.seconds - finished.activity[0].seconds)
     middle = (finished.steps[0].seconds + finished.steps[1].seconds) / 2 / finished.seconds * track.width()
     replaying.qtbot.mouseClick(track, Qt.MouseButton.LeftButton, pos=QPoint(round(middle), 4))
@@ -92,7 +92,7 @@ def test_a_replay_shows_where_the_time_went(replaying, finished):
 def test_a_run_saved_without_its_activity_has_the_times_of_its_steps(user, finished):
     user.window.workspace.open(Document.of_run(replace(finished, activity=())))
     probing = sum(b.seconds - a.seconds for a, b in zip(finished.steps, finished.steps[1:], strict=False) if b.probe)
-    assert user.page.timeline.track.totals()[Stage.PROBING] == pytest.approx(probing)
+    assert user.page.timeline.track.totals()[Activity.PROBING] == pytest.approx(probing)
 
 
 def test_faces_and_changes_of_precision_are_on_the_timeline(user):

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget
 
 import prviewer
-from prviewer.gui.bridged.solve_log_view import SolveLogView
+from prviewer.gui.solver_widgets.solve_log_view import SolveLogView
 from prviewer.model.result import SideStatus, Termination
 from prviewer.session.examples import EXAMPLES
 

@@ -46,7 +46,7 @@ class Matrix:
         return Matrix(self.shape, self.rows, self.columns, self.values.real)
 
     @property
-    def places(self) -> Ints:
+    def indices(self) -> Ints:
         """Where the entries lie, counting column by column."""
         return self.columns * self.shape[0] + self.rows
 
@@ -54,7 +54,7 @@ class Matrix:
         """Every entry, column by column."""
         limits.require_memory(_BYTES_PER_DENSE_ENTRY * self.size, f"an array of {self.size:,} numbers")
         dense = np.zeros(self.size, dtype=self.values.dtype)
-        dense[self.places] = self.values
+        dense[self.indices] = self.values
         return dense
 
 
@@ -97,13 +97,13 @@ def parts(values: NDArray[Any]) -> tuple[DD, DD | None]:
     return DD.of(values.real), DD.of(values.imag) if values.imag.any() else None
 
 
-def block_diagonal_places(matrix: Matrix, name: str, layout: Layout) -> Ints:
+def block_diagonal_indices(matrix: Matrix, name: str, layout: Layout) -> Ints:
     """Where the entries of one part lie: it is a vector, or one matrix with the blocks down its diagonal."""
     order = int(layout.sizes.sum())
     if not matrix.size:
-        return matrix.places
+        return matrix.indices
     if matrix.size == order == layout.length == max(matrix.shape):
-        return matrix.places
+        return matrix.indices
     if matrix.shape != (order, order) or not layout.is_matrix.all():
         raise InputError(f"{name} is {matrix.shape[0]} by {matrix.shape[1]}, which does not fit its blocks ({layout})")
     corners = np.cumsum(layout.sizes) - layout.sizes

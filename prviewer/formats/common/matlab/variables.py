@@ -155,9 +155,9 @@ class _Array:
         count = math.prod(self._shape)
         if self._class in _NUMERIC:
             values, rounded = self._values(count)
-            places = np.flatnonzero(values)
-            columns, rows = np.divmod(places, max(self._shape[0], 1))
-            return Matrix(self._shape, rows, columns, values[places], rounded)
+            indices = np.flatnonzero(values)
+            columns, rows = np.divmod(indices, max(self._shape[0], 1))
+            return Matrix(self._shape, rows, columns, values[indices], rounded)
         if self._class == _SPARSE:
             return self._sparse()
         if self._class == _CHAR:
@@ -211,8 +211,8 @@ class _Array:
         if len(bounds) != self._shape[1] + 1 or bounds[0] or (bounds[1:] < bounds[:-1]).any() or bounds[-1] > len(rows):
             raise _damaged("the columns of a sparse matrix are out of order")
         rows, columns = rows[: bounds[-1]], np.repeat(np.arange(self._shape[1]), np.diff(bounds))
-        places = np.sort(columns * self._shape[0] + rows)
-        if ((rows < 0) | (rows >= self._shape[0])).any() or (places[1:] == places[:-1]).any():
+        indices = np.sort(columns * self._shape[0] + rows)
+        if ((rows < 0) | (rows >= self._shape[0])).any() or (indices[1:] == indices[:-1]).any():
             raise _damaged("a sparse matrix has a row index that is out of range or repeated")
         values, rounded = self._values(len(rows)) if len(rows) else (np.zeros(0), False)
         kept = np.flatnonzero(values)

@@ -62,7 +62,7 @@ class NamedProgram:
         self.ends, self.has_end = Rational.zeros(shape), np.zeros(shape, dtype=bool)
         """The lower and then the upper limit of each quantity, and whether it is finite."""
         if problem.side is Side.X:
-            self.has_end[0, : len(self.columns)] = ~problem.places.free[self._values.columns]
+            self.has_end[0, : len(self.columns)] = ~problem.indices.free[self._values.columns]
         for end, chosen in enumerate((limits.directions >= 0, limits.directions <= 0)):
             self.ends.exact[end, limits.owners[chosen]] = limits.values.exact[chosen]
             self.has_end[end, limits.owners[chosen]] = True
@@ -74,11 +74,11 @@ class NamedProgram:
         problem, duals, a = self._problem, self._duals, self._problem.a
         taken = np.append(duals.columns, self._heads[:, None] + np.arange(3))
         bounds = np.flatnonzero(~np.isin(a.columns, taken))
-        places = np.append(duals.columns, a.columns[bounds])
+        indices = np.append(duals.columns, a.columns[bounds])
         facing = np.append(self.sense * _signs(duals.values), -problem.sign * _signs(a.values[bounds]))
         owners = np.append(len(self.columns) + duals.rows, a.rows[bounds])
-        values = _times(problem.c[places], -facing)
-        return _Limits(owners, facing * ~problem.places.free[places], values, places, self.sense * facing)
+        values = _times(problem.c[indices], -facing)
+        return _Limits(owners, facing * ~problem.indices.free[indices], values, indices, self.sense * facing)
 
     def _limits_in_x(self) -> _Limits:
         """Each is an equation, with a slack unless it was one already."""

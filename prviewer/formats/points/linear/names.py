@@ -15,17 +15,19 @@ class Names:
         self.noun, self.names, self.kept, self._may_be_renamed = noun, names, kept, may_be_renamed
         respelt = [(name.replace(" ", gap), k) for k, name in enumerate(names) if " " in name for gap in ("", "_")]
         counts = Counter(name for name, _ in respelt)
-        self._places = {name: k for name, k in respelt if counts[name] == 1} | {name: k for k, name in enumerate(names)}
+        self._indices = {name: k for name, k in respelt if counts[name] == 1} | {
+            name: k for k, name in enumerate(names)
+        }
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._places
+        return name in self._indices
 
     def find(self, name: str) -> int | None:
         if name in self or not (made_up := _MADE_UP.fullmatch(name)):
-            return self._places.get(name)
+            return self._indices.get(name)
         if self.is_unnamed(number := int(made_up[1])):
             return number
         return self.kept[number] if self._may_be_renamed and number < len(self.kept) else None

@@ -30,14 +30,14 @@ def add_in_order(answer: Answer, columns: list[Line], rows: list[Line]) -> None:
     fits = []
     for spare in (0, 1):
         if len(rows) - spare in counts:
-            places = places_for(answer.rows, len(rows) - spare)
-            activities, sizes = (matrix @ values)[places], 1 + (abs(matrix) @ np.abs(values))[places]
+            indices = places_for(answer.rows, len(rows) - spare)
+            activities, sizes = (matrix @ values)[indices], 1 + (abs(matrix) @ np.abs(values))[indices]
             own = np.delete(np.arange(len(rows)), _objective_row(rows, printed, activities, sizes) if spare else [])
-            fits.append((np.abs(printed[own] - activities) / sizes, places, own))
+            fits.append((np.abs(printed[own] - activities) / sizes, indices, own))
     if not fits:
         places_for(answer.rows, len(rows))
-    misses, places, own = min(fits, key=lambda fit: fit[0].max(initial=0))
-    for place, k, miss in zip(places, own, misses, strict=True):
+    misses, indices, own = min(fits, key=lambda fit: fit[0].max(initial=0))
+    for place, k, miss in zip(indices, own, misses, strict=True):
         line, words = rows[k]
         if miss > PRINTING_ERROR:
             cause = f"this is not the activity of the row {shown(answer.rows.names[place])} at the file's values"

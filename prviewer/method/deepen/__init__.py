@@ -1,1 +1,0 @@
-"""Stage 5: more than 32 digits."""

@@ -1,0 +1,216 @@
+"""What a run has established about the user's problem. Stages offer points here, and only what is checked is kept."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from prviewer.method.facial_reduction.lifting import Lifter
+from prviewer.method.iteration_log import IterationLog
+from prviewer.method.presolve.presolver import presolve
+from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.stack import PresolveStack
+from prviewer.model import activity
+from prviewer.model.activity import Activity, Gauge, during
+from prviewer.model.problem import Side
+from prviewer.model.quality import Quality, in_enough_digits, measure
+from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof
+from prviewer.model.solution import Solution
+from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+from prviewer.model.verdict import true_error
+from prviewer.numerics.dd import DD
+from prviewer.numerics.decimals import DIGITS
+from prviewer.numerics.rational import normalised
+from prviewer.proof.bounds import Bound, Bounds
+from prviewer.proof.certificates import passes_as_ray, proved_ray
+from prviewer.proof.faces import Faces
+from prviewer.proof.nearby import Jansson
+from prviewer.proof.prover import Feasible
+
+_MANY_ROUNDINGS = 100  # data that were computed are off by several units in their last place
+_LARGEST_ENTRY = 1e150  # of a point that is returned, so that whatever reads it can square it
+
+
+class Evidence:
+    """Points that are offered are those of `faces.core`."""
+
+    def __init__(self, log: IterationLog) -> None:
+        self.log, self.problem = log, log.problem
+        self.faces = Faces(self.problem)
+        self.bounds = Bounds(self.problem)
+        self.interior: dict[Side, Bound] = {}
+        """Points that are proved strictly feasible on their side's face."""
+        self.rays: dict[Side, tuple[Certificate, ...]] = {}
+        """Each after the reducing directions that lead to it."""
+        self.rays_as_meant: dict[Side, Certificate] = {}
+        """Rays to within the rounding of the data. They show nothing of the data as written."""
+        self.examined = False
+        self.nearby: Nearby | None = None
+        self.is_settled_as_meant = False
+        """Whether `nearby` is the answer, and bounds for the data as written are too costly to seek."""
+        self.exact: Exact | None = None
+        self.plateau: Solution | None = None
+        """The point that has the objective of `nearby`, if that is not the one behind its bounds."""
+        self.last_pair: tuple[Lifter, Solution] | None = None
+        """The latest that was offered with both its parts."""
+        self.pending: Callable[[], Solution] | None = None
+        """The best points of the stage in hand, to be proved if it is cut short."""
+        self._remeasured: dict[Solution, tuple[Solution, Quality]] = {}
+
+    @cached_property
+    def lifter(self) -> Lifter:
+        return Lifter(self.faces)
+
+    @cached_property
+    def presolved(self) -> PresolveStack | Contradiction:
+        return presolve(self.faces.core)
+
+    def restrict_to(self, faces: Faces) -> None:
+        if faces.links == self.faces.links:
+            return
+        for side in Side:
+            if faces.of(side) != self.faces.of(side):
+                self.interior.pop(side, None)
+        own = self.problem.side
+        if faces.of(own) != self.faces.of(own) and len(self.rays.get(own.opposite, ())) > 1:
+            del self.rays[own.opposite]  # on the smaller face there may be a finite optimum after all
+        self.faces, self.pending = faces, None
+        for of_the_old_face in ("lifter", "presolved"):
+            self.__dict__.pop(of_the_old_face, None)
+        activity.report(Gauge.FACES, len(faces.links))
+
+    def interior_on_face(self) -> Solution:
+        return self.faces.restrict(Solution.by_side(lambda side: self.interior[side].point))
+
+    @during(Activity.PROVING)
+    def offer_ray(self, side: Side, vector: DD, if_only_checked: bool = False) -> bool:
+        """Whether it shows that side to be infeasible."""
+        ray = proved_ray(self.faces.core, side, vector)
+        if ray is None and not (if_only_checked and passes_as_ray(self.faces.core, side, vector)):
+            return False
+        lifted = self.faces.lift_exactly(side.opposite, vector if ray is None else ray)
+        self.rays[side] = (
+            *self.faces.certificates(side),
+            Certificate(CertificateKind.RAY, side, lifted, ray is not None),
+        )
+        return True
+
+    def offer_interior(self, side: Side, point: DD) -> bool:
+        with self.log.proving():
+            return self._proved(side, point, strict=True) is not None
+
+    def offer_feasible(self, side: Side, point: DD | None) -> Feasible | None:
+        with self.log.proving():
+            return self._proved(side, point, strict=False)
+
+    @during(Activity.PROVING)
+    def offer_exact(self, pair: Solution) -> None:
+        """An optimal pair in fractions, before any face is taken."""
+        x, y = (self.offer_feasible(side, pair.of(side)) for side in Side)
+        if x and y and x.exact is not None and y.exact is not None:
+            self.exact = Exact(x.exact, y.exact, *self.problem.user_bracket(y.value, x.value))
+        if _fits(pair) and not self.log.is_finished_already:
+            point = in_enough_digits(self.problem, pair, self.log.settings.tolerance)
+            self.log.record(
+                StepKind.EXACT_SOLVE, point, digits=point.digits if point.digits > DIGITS else DOUBLE_DOUBLE
+            )
+
+    @during(Activity.PROVING)
+    def offer(self, pair: Solution, digits: int = DOUBLE_DOUBLE) -> None:
+        """Prove what it can of nearly optimal points. If that gives a better point than the steps hold, record it."""
+        self.pending = None
+        with self.log.proving():
+            given = {side: self._best_of(side, pair.of(side)) for side in Side}
+            found = {side: self._feasible(side, given[side]) for side in Side}
+            exact = {side: each.exact for side, each in found.items() if each and each.exact is not None}
+            best = Solution.by_side((given | exact).get)
+            if best.x is None or best.y is None:
+                return
+            self.last_pair = self.lifter, best
+            is_new = self.faces.links or best.x is not pair.x or best.y is not pair.y or digits > DOUBLE_DOUBLE
+            if is_new or len(self.log.steps) < 2:
+                self._record(best, digits, [each.least_eigenvalue if each else None for each in found.values()])
+
+    def best_point(self, proof: Proof) -> tuple[Solution, Quality]:
+        """Of those that the bounds allow, the one with the least error. Its errors are true however large it is."""
+        problem, best = self.problem, None
+        latest_first = self.log.measured[::-1]
+        for point, quality in sorted(latest_first, key=lambda each: true_error(problem, each[1], proof)):
+            if best is not None and true_error(problem, quality, proof) >= true_error(problem, best[1], proof):
+                break
+            if point not in self._remeasured:
+                accuracy = max(quality.worst_error, self.log.settings.tolerance)
+                long = point if point.digits > DIGITS else in_enough_digits(problem, point, accuracy)
+                needs_more = long.digits > point.digits and point.z is None and _fits(point)
+                whole = Solution(*point.pair(problem), point.z, digits=point.digits)
+                self._remeasured[point] = (long, measure(problem, long)) if needs_more else (whole, quality)
+            best = min(
+                best or self._remeasured[point],
+                self._remeasured[point],
+                key=lambda each: true_error(problem, each[1], proof),
+            )
+        assert best is not None
+        return best
+
+    def is_within_rounding(self, other: Solution, change: Fraction) -> bool:
+        """Whether the rounding of the data could let `other` past the rays, or past the best point by so much value."""
+        problem, jansson = self.problem, Jansson(self.problem)
+        if not jansson.is_doubtful:
+            return False
+        for side, chain in self.rays.items():
+            ray = normalised(chain[-1].vector)
+            alone = Solution(y=ray) if side is Side.X else Solution(x=ray)
+            doubt = jansson.sensitivity(alone, Solution(other.x) if side is Side.X else Solution(y=other.y))
+            doubt -= jansson.sensitivity(Solution(other.x) if side is Side.X else Solution(y=other.y))
+            if len(chain) == 1 and abs(problem.value_of(side.opposite, ray)) > _MANY_ROUNDINGS * doubt:
+                return False
+        best = self.best_point(self.bounds.proof(DIGITS))[0]
+        return bool(self.rays) or not _MANY_ROUNDINGS * jansson.sensitivity(best, other) < change
+
+    def record_unproved(self, kind: StepKind, pair: Solution, digits: int) -> None:
+        """A step of a long stage, in the digits that the tolerance asks for."""
+        point = self.lifter.roughly(pair) if self.faces.links else pair
+        if _fits(point):
+            self.log.record(
+                kind,
+                in_enough_digits(self.problem, point, max(self.log.settings.tolerance, 10.0**-digits)),
+                digits=digits,
+            )
+
+    def _record(self, pair: Solution, digits: int, least_eigenvalues: list[float | None]) -> None:
+        tolerance = self.log.settings.tolerance
+        point = self.lifter.exactly(pair, tolerance)
+        if not _fits(point):
+            with suppress(np.linalg.LinAlgError):
+                point = self.lifter.roughly(pair)
+        if _fits(point):
+            point = in_enough_digits(self.problem, point, tolerance)
+            kind = StepKind.FACIAL_REDUCTION if digits == DOUBLE_DOUBLE else StepKind.DEEPENING
+            quality = measure(self.problem, point, (None, None) if self.faces.links else least_eigenvalues)
+            self.log.record(kind, point, quality, digits=max(digits, point.digits if point.digits > DIGITS else 0))
+
+    def _best_of(self, side: Side, point: DD | None) -> DD | None:
+        """Zero is optimal for X if b is zero, and for y if C is."""
+        core = self.faces.core
+        data, length = (core.b, core.length) if side is Side.X else (core.c, core.m)
+        return point if data.nonzero.any() or self.faces.needs_interior(side) else DD.zeros(length)
+
+    def _feasible(self, side: Side, point: DD | None) -> Feasible | None:
+        if point is None:
+            return None
+        is_open = self.faces.links and side not in self.interior
+        return (self._proved(side, point, strict=True) if is_open else None) or self._proved(side, point, strict=False)
+
+    @during(Activity.PROVING)
+    def _proved(self, side: Side, point: DD | None, strict: bool) -> Feasible | None:
+        if (feasible := self.bounds.offer(self.faces, side, point, strict)) is not None:
+            self.log.show_bound(side, self.problem.user_value(feasible.value))
+            if strict and point is not None:
+                self.interior[side] = Bound(feasible.value, self.faces, side, point)
+        return feasible
+
+
+def _fits(point: Solution) -> bool:
+    return all(part is not None and np.abs(part.hi).max(initial=0) < _LARGEST_ENTRY for part in (point.x, point.y))

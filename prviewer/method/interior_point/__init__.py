@@ -1,0 +1,1 @@
+"""Newton centring, path following on the self-dual embedding, and the iterates of both."""

@@ -1,0 +1,1 @@
+"""The linear algebra of a step: the Nesterov-Todd scaling, and the projection onto the scaled constraints."""

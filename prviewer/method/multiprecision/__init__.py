@@ -1,0 +1,1 @@
+"""Refinement beyond the 32 digits of double-double."""

@@ -1,0 +1,85 @@
+"""Takes a direction that reduces to within the rounding of the data as exact, and solves the problem on its face.
+
+Where the optimum is not attained, the plateau only comes within the root of the rounding of the value that was meant.
+On the face the problem is well posed, and its value moves no more than the data do.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from prviewer.method.facial_reduction.lifting import Lifter
+from prviewer.method.interior_point.self_dual_embedding import CentralPath
+from prviewer.method.presolve.presolver import presolve
+from prviewer.method.presolve.stack import PresolveStack
+from prviewer.model.problem import Problem, Side
+from prviewer.model.solution import Solution
+from prviewer.numerics.dd import DD
+from prviewer.numerics.rational import Rational
+from prviewer.numerics.sparse import SparseDD, largest_by
+from prviewer.proof.faces import Face, Faces
+from prviewer.proof.frames import Frame, RealForm
+from prviewer.proof.hints.rational_faces import roughly_exposed
+
+_NOISE = 1e-10
+"""On a face, what is this small beside its row is taken for the rounding of the data."""
+
+_TILT = 1e-6
+"""A face is known only to the root of the rounding, and so is the dependence of equations on it."""
+
+_ROOMY_DEPTH, _FULL_DEPTH = 11, 15
+"""Decades. A side that is feasible before the first has room; by the second the rounding is about to show."""
+
+_ROUNDINGS = tuple(10.0**power for power in range(-20, -9))  # each gives a lift of another size
+
+
+class _CleanFrame(Frame):
+    @cached_property
+    def data(self) -> SparseDD:
+        data, whole = super().data, self.problem.a.stacked(SparseDD.from_dense(self.problem.c[None]))
+        kept = np.abs(data.values.hi) > _NOISE * largest_by(whole.rows, whole.values.hi, whole.shape[0])[data.rows]
+        return SparseDD(data.shape, data.rows[kept], data.columns[kept], data.values[kept])
+
+
+def points_on_faces(core: Problem) -> Iterator[Solution]:
+    """Lifts of the optimum, all of one value, if a side has no room. `core` has PSD blocks for cones."""
+    faces = Faces(core.rational, (), RealForm(core.rational))
+    for side in (core.side, core.side.opposite):
+        while (face := _next_face(faces.core, side)) is not None:
+            faces = replace(faces, links=(*faces.links, face))
+    if not faces.links or not isinstance(chain := presolve(faces.core, _TILT), PresolveStack):
+        return
+    optimum, lifter = _optimum(chain), Lifter(faces)
+    yield from (lifter.roughly(optimum, rounding) for rounding in _ROUNDINGS)
+
+
+def _next_face(problem: Problem, side: Side) -> Face | None:
+    chain = presolve(problem.without_objective(side), _TILT, keep_unused=True)
+    if not isinstance(chain, PresolveStack) or not chain.core.length:
+        return None
+    path = CentralPath.cold(chain)
+    while path.depth < _FULL_DEPTH and not path.is_spent:
+        if path.is_feasible(side) and path.depth < _ROOMY_DEPTH:
+            return None
+        path.step()
+    direction = _without_gain(problem, side, path.direction(side))
+    exposing = -problem.a.transposed_times(direction) if side is Side.X else direction
+    spans = roughly_exposed(problem, exposing, problem.units.z if side is Side.X else problem.units.x)
+    return Face(_CleanFrame(problem, side, spans), Rational.of(direction)) if spans else None
+
+
+def _without_gain(problem: Problem, side: Side, direction: DD) -> DD:
+    """So that no multiple of it changes the value."""
+    data = (problem.b if side is Side.X else problem.c).plain
+    return direction - data * DD.from_fractions([data.dot(direction) / (data.dot(data) or 1)])[0]
+
+
+def _optimum(chain: PresolveStack) -> Solution:
+    if not chain.core.length:
+        return chain.lift(Solution(chain.core.c, chain.core.b))
+    path = CentralPath.cold(chain)
+    while not path.is_spent and (path.depth < _FULL_DEPTH or path.gap > abs(path.value) / 10**17):
+        path.step()
+    return Solution.by_side(path.point)

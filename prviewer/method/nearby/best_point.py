@@ -1,0 +1,65 @@
+"""Which of a run's points stands for the plateau."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from prviewer.method.nearby.approximate_faces import points_on_faces
+from prviewer.method.presolve.real_cones import embed_cones
+from prviewer.method.presolve.stack import PresolveStack
+from prviewer.model.problem import Problem
+from prviewer.model.quality import Quality, measure
+from prviewer.model.result import Nearby
+from prviewer.model.solution import Solution
+from prviewer.model.verdict import scale_of
+from prviewer.numerics.dd import DD
+from prviewer.proof.nearby import Jansson
+from prviewer.proof.unproved import Unproved
+
+Measured = tuple[Solution, Quality]
+
+_WINDOW = 10  # times the narrowest conditional bounds, within which accuracy decides
+
+
+def narrowest(problem: Problem, points: list[Measured]) -> Nearby | None:
+    """From the most accurate of the points whose conditional bounds are about the narrowest."""
+    jansson = Jansson(problem)
+    widths = [jansson.estimated_width(*each) for each in points]
+    narrow = [each for each, width in zip(points, widths, strict=True) if width <= _WINDOW * min(widths) < np.inf]
+    with suppress(Unproved):
+        return jansson.nearby(min(narrow, key=lambda each: each[1].worst_error)[0]) if narrow else None
+    return None
+
+
+def sharpened(problem: Problem, chain: PresolveStack, nearby: Nearby, path: list[Measured]) -> Measured | None:
+    """The point that is best both in its errors and in the value on the face that was meant."""
+    scale = scale_of(problem, nearby.objective)
+    chain = chain if (arrows := embed_cones(chain.core)) is None else chain.extended(arrows)
+    lifts = [(point, measure(problem, point)) for point in map(chain.lift, points_on_faces(chain.core))]
+    if not lifts or not nearby.lower_bound <= (meant := lifts[0][1].objective(problem.side)) <= nearby.upper_bound:
+        return None
+
+    def excess(quality: Quality) -> float:
+        return float(Fraction(quality.objective(problem.side) - meant) / scale)
+
+    mixes = [*_crossings(path, excess), *_crossings(path, lambda quality: quality.dimacs[4])]
+    candidates = [*path, *lifts, *((point, measure(problem, point)) for point in mixes)]
+    candidates = [
+        each for each in candidates if nearby.lower_bound <= each[1].objective(problem.side) <= nearby.upper_bound
+    ]
+    return min(candidates, key=lambda each: max(each[1].worst_error, abs(excess(each[1]))))
+
+
+def _crossings(path: list[Measured], of: Callable[[Quality], float]) -> Iterator[Solution]:
+    """Where a nearly linear function changes sign between two steps."""
+    for (first, before), (second, after) in pairwise((point, of(quality)) for point, quality in path):
+        if before * after < 0:
+            share = before / (before - after)
+            yield Solution(_between(first.x, second.x, share), _between(first.y, second.y, share))
+
+
+def _between(first: DD | None, second: DD | None, share: float) -> DD | None:
+    return None if first is None or second is None else first + (second - first) * share

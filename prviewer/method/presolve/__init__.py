@@ -1,0 +1,1 @@
+"""Reductions to a well-scaled problem with real cones and independent constraints, and postsolve."""

@@ -1,0 +1,51 @@
+"""Rewrite any problem as a well-scaled one with real cones and independent constraints."""
+
+from functools import partial
+
+from prviewer.method.presolve.block_splitting import split_blocks
+from prviewer.method.presolve.dependent_rows import drop_dependent, drop_dependent_exactly
+from prviewer.method.presolve.equilibration import scale
+from prviewer.method.presolve.free_elimination import eliminate_free, eliminate_free_exactly
+from prviewer.method.presolve.real_cones import embed_cones
+from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.rotated_cones import rotate_cones
+from prviewer.method.presolve.split_variables import merge_opposites
+from prviewer.method.presolve.stack import PresolveStack, Rewrite
+from prviewer.method.presolve.zero_rows import drop_unused
+from prviewer.model.activity import Activity, during
+from prviewer.model.problem import Problem
+
+
+@during(Activity.PRESOLVING)
+def presolve(
+    problem: Problem, rounding: float = 0.0, keep_unused: bool = False, psd_only: bool = False
+) -> PresolveStack | Contradiction:
+    """In double-double, which may misjudge a rank: no proof relies on it. With nothing to do, `core` is `problem`.
+
+    Equations that are dependent to within the relative `rounding` of the data are dropped too. With
+    `keep_unused`, entries of Z that can only be zero stay. With `psd_only`, there are PSD and diagonal blocks alone.
+    """
+    rewrites: list[Rewrite] = [
+        *[merge_opposites] * (not keep_unused),
+        scale,
+        partial(eliminate_free, rounding=rounding, may_stay=not (psd_only or keep_unused)),
+        partial(drop_dependent, rounding=rounding),
+        partial(embed_cones, arrows_too=psd_only),
+        rotate_cones,
+        *[drop_unused] * (not keep_unused),
+        split_blocks,
+    ]
+    return _scaled_again(PresolveStack(problem.plain).rewritten(rewrites))
+
+
+@during(Activity.PRESOLVING)
+def presolve_exactly(problem: Problem) -> PresolveStack | Contradiction:
+    """`core` has `Rational` data, and `Rational` points are lifted exactly."""
+    rewrites = (scale, eliminate_free_exactly, drop_dependent_exactly, embed_cones, drop_unused)
+    return _scaled_again(PresolveStack(problem.rational).rewritten(rewrites))
+
+
+def _scaled_again(chain: PresolveStack | Contradiction) -> PresolveStack | Contradiction:
+    """Elimination changes the units, and the two heads of a Lorentz cone have their own only once it is rotated."""
+    changed = isinstance(chain, PresolveStack) and chain.core.blocks != chain.problem.blocks
+    return chain.rewritten([scale]) if isinstance(chain, PresolveStack) and changed else chain

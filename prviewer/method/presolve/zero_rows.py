@@ -1,0 +1,59 @@
+"""Rows of Z that are zero for every y leave (D) no interior, and are removed. X is zero there."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prviewer.model.blocks import Block, BlockKind
+from prviewer.model.problem import Problem
+from prviewer.model.solution import Solution
+from prviewer.numerics.dd import DD, Ints
+
+
+def used_indices(problem: Problem) -> np.ndarray:
+    """Where C or some A_i is not zero."""
+    used = problem.c.nonzero.copy()
+    used[problem.a.columns] = True
+    return used
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    core: Problem
+    owners: Ints
+    indices: Ints
+    length: int
+    is_exact = True
+
+    def restrict(self, start: Solution) -> Solution:
+        x, z = (None if part is None else part[self.indices] for part in (start.x, start.z))
+        return replace(start, x=x, z=z)
+
+    def lift_x(self, x: DD, ray: bool = False) -> DD:
+        return x.scattered(self.indices, self.length)
+
+    def lift_y(self, y: DD, ray: bool = False) -> DD:
+        return y
+
+
+def drop_unused(problem: Problem) -> Selection | None:
+    kept, blocks = used_indices(problem), []
+    for block, start in zip(problem.blocks, problem.starts.tolist(), strict=False):
+        rows = part = kept[start : start + block.length]
+        if block.is_matrix:
+            rows = part.reshape(block.size, block.size).max(0, initial=False)
+            part[:] = (rows[:, None] & rows).ravel()
+        elif block.kind is BlockKind.ROTATED_LORENTZ:
+            part[:] = True
+        blocks.append(Block(block.kind, int(np.count_nonzero(rows))))
+    owners, indices = np.flatnonzero([block.size for block in blocks]), np.flatnonzero(kept)
+    if len(indices) == problem.length and len(owners) == len(blocks):
+        return None
+    core = replace(
+        problem,
+        blocks=tuple(blocks[index] for index in owners),
+        c=problem.c[indices],
+        a=problem.a.take_columns(indices),
+        readouts=(),
+    )
+    return Selection(core, owners, indices, problem.length)

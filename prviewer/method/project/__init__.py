@@ -1,1 +1,0 @@
-"""Stage 4: projection and rescaling, the engine."""

@@ -1,1 +1,0 @@
-"""The scaled space in which centring and probes work: its cone, its projection and its points."""

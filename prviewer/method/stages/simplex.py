@@ -1,0 +1,64 @@
+"""The stage for linear and quadratic programs, which offers an exact optimal pair or an exact ray."""
+
+from contextlib import suppress
+from itertools import chain, repeat
+
+import numpy as np
+
+from prviewer.method.evidence import Evidence
+from prviewer.method.linear.iterative_refinement import OnVertex, mended, pivoted, proposer_for, solved
+from prviewer.method.linear.quadratic import Quadratic
+from prviewer.method.linear.structure import Structure
+from prviewer.method.linear.vertex import Basis, Vertex
+from prviewer.method.stages.active_set import finish_quadratic
+from prviewer.model.activity import Activity, during
+from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+
+
+def finish_on_a_vertex(evidence: Evidence) -> None:
+    """Does nothing for other problems, or if the settings ask for projection and rescaling."""
+    settings = evidence.log.settings
+    if (settings.preset, settings.model, settings.forecast) != ("default", "auto", True):
+        return
+    with suppress(np.linalg.LinAlgError):
+        quadratic = None if evidence.problem.is_linear else Quadratic.of(evidence.problem)
+        if quadratic or evidence.problem.is_linear:
+            evidence.restrict_to(evidence.faces.first(0))  # exact points need none of an earlier run's faces
+            finish_quadratic(evidence, quadratic) if quadratic else _finish_linear(
+                evidence, Structure(evidence.problem)
+            )
+
+
+@during(Activity.PIVOTING)
+def _finish_linear(evidence: Evidence, structure: Structure) -> None:
+    start, kinds = evidence.log.given, chain([StepKind.VERTEX], repeat(StepKind.PIVOTING))
+
+    def show(vertex: Vertex) -> None:
+        evidence.record_unproved(
+            next(kinds), structure.pair(vertex.values, vertex.rates, vertex.duals), digits=DOUBLE_DOUBLE
+        )
+
+    proposer, basis = proposer_for(structure.program), None
+    if start is not None and start.of(evidence.problem.side) is not None:
+        basis = proposer.near(*structure.values_and_duals(start))
+    basis = basis or proposer.through_the_interior()
+    vertex = basis and mended(proposer, basis, show)
+    if not (vertex and vertex.is_optimal):
+        if _is_refuted(evidence, structure, show):
+            return
+        vertex = pivoted(vertex or mended(proposer, Basis.of_rows(structure.program), show), show)
+    if vertex.is_optimal:
+        pair = structure.pair(vertex.values, vertex.rates, vertex.duals)
+        evidence.offer_exact(pair) if vertex.is_exact else evidence.offer(pair.plain)
+
+
+def _is_refuted(evidence: Evidence, structure: Structure, show: OnVertex) -> bool:
+    """Whether the program is shown to be infeasible or unbounded, by two others that always have an optimum."""
+    own, elastic = evidence.problem.side, structure.program.elastic()
+    show(nearest := solved(elastic))
+    if elastic.cost.dot(nearest.values[: elastic.width]) > 0:
+        return evidence.offer_ray(own, structure.other_point(nearest.rates, nearest.duals))
+    steepest = solved(structure.program.directions())
+    if is_unbounded := evidence.offer_ray(own.opposite, structure.own_point(steepest.values, is_direction=True)):
+        evidence.offer_feasible(own, structure.own_point(nearest.values))
+    return is_unbounded
