@@ -21,7 +21,7 @@ from prviewer.numerics.threads import one_thread
 from prviewer.proof.certificates import replayed
 from prviewer.proof.exact_cones import exposed_face
 from prviewer.proof.exact_points import Repair, exact_points_near, sharp_pair
-from prviewer.proof.face_search import visibly_reduced
+from prviewer.proof.face_search import partially_reduced
 from prviewer.proof.faces import Faces
 from prviewer.proof.frames import Frame, RealForm
 from prviewer.proof.unproved import Unproved
@@ -63,7 +63,7 @@ def faces_of(result: Result) -> Faces:
 def certify_point(problem: Problem, solution: Solution) -> Exact:
     """From anyone's solution, which is not refined."""
     search = _Search(problem, None, None)
-    return search.after(lambda: search.offer(visibly_reduced(Faces(problem)), solution))
+    return search.after(lambda: search.offer(partially_reduced(Faces(problem)), solution))
 
 
 class _Search:

@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from prviewer.method import messages
-from prviewer.method.diagnosis.statuses import certificates_of, diagnosis_of
 from prviewer.method.evidence import Evidence
+from prviewer.method.feasibility import certificates_of, diagnosis_of
 from prviewer.method.for_doubles import best_in_doubles
 from prviewer.method.iteration_log import Halt, IterationLog
 from prviewer.model.activity import Activity, during
@@ -26,7 +26,7 @@ from prviewer.numerics.decimals import DIGITS
 from prviewer.proof.hints.spare_points import spare_points
 from prviewer.proof.nearby import values_by_size
 
-_ANOTHER_VALUE = 1e-3  # conditional bounds can be so wide as to hold a value that is plainly not the plateau's
+_ANOTHER_VALUE = 1e-3  # conditional bounds can be so wide as to hold a value that is plainly not the nearby problem's
 
 
 def is_answered(evidence: Evidence) -> bool:
@@ -100,7 +100,7 @@ def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
 
 
 def _is_meant(evidence: Evidence, nearby: Nearby) -> bool:
-    """A plateau is the answer only if rounding can account for the difference. On exact data it is a trap."""
+    """The nearby problem is the answer only if rounding can account for the difference. On exact data it is a trap."""
     if evidence.log.settings.data != "rounded" or not looks_rounded(evidence.problem):
         return False
     value = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
@@ -115,7 +115,7 @@ def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
     tolerance = log.settings.tolerance
     proof = evidence.bounds.proof(digits := max(digits_for(tolerance), _digits_of(earlier)))
     if nearby is not None and _is_meant(evidence, nearby):
-        solution, quality = (point := evidence.plateau or nearby.point), measure(problem, point)
+        solution, quality = (point := evidence.nearby_point or nearby.point), measure(problem, point)
         proof = _without_what_excludes(proof, nearby.objective)
     else:
         solution, quality = evidence.best_point(proof)

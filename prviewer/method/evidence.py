@@ -4,14 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from prviewer.method.facial_reduction.lifting import Lifter
 from prviewer.method.iteration_log import IterationLog
 from prviewer.method.presolve.presolver import presolve
-from prviewer.method.presolve.reduction import Contradiction
-from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.presolve.stack import Contradiction, PresolveStack
+from prviewer.method.target_gap import target_gap
 from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
@@ -25,12 +26,22 @@ from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.rational import normalised
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
+from prviewer.proof.face_search import partially_reduced, reduced_near
 from prviewer.proof.faces import Faces
 from prviewer.proof.nearby import Jansson
 from prviewer.proof.prover import Feasible
 
 _MANY_ROUNDINGS = 100  # data that were computed are off by several units in their last place
 _LARGEST_ENTRY = 1e150  # of a point that is returned, so that whatever reads it can square it
+
+
+class NearbyPath(NamedTuple):
+    """How the nearby problem's central path was followed."""
+
+    stack: PresolveStack
+    start: Solution | None
+    first_point: int
+    """Of `log.measured`."""
 
 
 class Evidence:
@@ -46,12 +57,18 @@ class Evidence:
         """Each after the reducing directions that lead to it."""
         self.rays_as_meant: dict[Side, Certificate] = {}
         """Rays to within the rounding of the data. They show nothing of the data as written."""
-        self.examined = False
+        self.start = log.given
+        """The point of the user's problem to go on from."""
+        self.start_tried_on: Faces | None = None
+        self.projected: Solution | None = None
+        """The pair that projection and rescaling converged to on this face."""
+        self.has_had_phase_one = False
+        self.nearby_path: NearbyPath | None = None
         self.nearby: Nearby | None = None
         self.is_settled_as_meant = False
         """Whether `nearby` is the answer, and bounds for the data as written are too costly to seek."""
         self.exact: Exact | None = None
-        self.plateau: Solution | None = None
+        self.nearby_point: Solution | None = None
         """The point that has the objective of `nearby`, if that is not the one behind its bounds."""
         self.last_pair: tuple[Lifter, Solution] | None = None
         """The latest that was offered with both its parts."""
@@ -76,10 +93,15 @@ class Evidence:
         own = self.problem.side
         if faces.of(own) != self.faces.of(own) and len(self.rays.get(own.opposite, ())) > 1:
             del self.rays[own.opposite]  # on the smaller face there may be a finite optimum after all
-        self.faces, self.pending = faces, None
+        self.faces, self.pending, self.projected = faces, None, None
         for of_the_old_face in ("lifter", "presolved"):
             self.__dict__.pop(of_the_old_face, None)
         activity.report(Gauge.FACES, len(faces.links))
+
+    def target_gap(self, y: DD) -> Fraction:
+        """For an optimum near the value of this point."""
+        core = self.faces.core
+        return target_gap(self.problem, core.user_value(core.value_of(Side.Y, y)), self.log.settings.tolerance)
 
     def interior_on_face(self) -> Solution:
         return self.faces.restrict(Solution.by_side(lambda side: self.interior[side].point))
@@ -95,6 +117,22 @@ class Evidence:
             *self.faces.certificates(side),
             Certificate(CertificateKind.RAY, side, lifted, ray is not None),
         )
+        return True
+
+    @during(Activity.SEEKING_A_FACE)
+    def offer_direction(self, side: Side, direction: DD) -> bool:
+        """Whether an exact ray or reducing direction lies near this rough one."""
+        if self.offer_ray(side, direction):
+            return True
+        if (faces := reduced_near(self.faces, side, direction)) is not None:
+            self.restrict_to(partially_reduced(faces, side))
+        return faces is not None
+
+    def offer_presolved(self, stack: PresolveStack | Contradiction, digits: int = DOUBLE_DOUBLE) -> bool:
+        """What presolve has found by itself: a contradiction, or the one point that it leaves."""
+        if isinstance(stack, Contradiction):
+            return self.offer_ray(stack.side, stack.ray)
+        self.offer(stack.lift(Solution(stack.core.c, stack.core.b)), digits)
         return True
 
     def offer_interior(self, side: Side, point: DD) -> bool:
@@ -154,8 +192,17 @@ class Evidence:
         assert best is not None
         return best
 
+    def is_sensitive(self, change: Fraction) -> bool:
+        """Whether the rounding of the data could move the value so much, or let an ordinary point past a ray."""
+        units = self.problem.units
+        return self.is_within_rounding(Solution(DD.of(np.ldexp(1.0, units.x)), DD.of(np.ldexp(1.0, units.y))), change)
+
     def is_within_rounding(self, other: Solution, change: Fraction) -> bool:
-        """Whether the rounding of the data could let `other` past the rays, or past the best point by so much value."""
+        """Whether the rounding of the data could let `other` past the rays, or past the best point by so much value.
+
+        A face that holds exactly of rounded data comes from their structure, and rounding does not move it. So the
+        reducing directions, which make the best point huge, do not count.
+        """
         problem, jansson = self.problem, Jansson(self.problem)
         if not jansson.is_doubtful:
             return False
@@ -166,7 +213,10 @@ class Evidence:
             doubt -= jansson.sensitivity(Solution(other.x) if side is Side.X else Solution(y=other.y))
             if len(chain) == 1 and abs(problem.value_of(side.opposite, ray)) > _MANY_ROUNDINGS * doubt:
                 return False
-        best = self.best_point(self.bounds.proof(DIGITS))[0]
+        if len(self.bounds.best) == 2 and self.faces.links:
+            best = Solution.by_side(lambda side: self.bounds.best[side].point)
+        else:
+            best = self.best_point(self.bounds.proof(DIGITS))[0]
         return bool(self.rays) or not _MANY_ROUNDINGS * jansson.sensitivity(best, other) < change
 
     def record_unproved(self, kind: StepKind, pair: Solution, digits: int) -> None:

@@ -7,7 +7,7 @@ from prviewer.model.problem import Problem
 _SMALLEST_SHARE = Fraction(1, 10**6)  # of the data's own scale, down to which a value gets digits of its own
 
 
-def goal_gap(problem: Problem, value: Fraction, tolerance: float, gap: Fraction | None = None) -> Fraction:
+def target_gap(problem: Problem, value: Fraction, tolerance: float, gap: Fraction | None = None) -> Fraction:
     """Inside the tolerance by enough for the proof. `value` is the user's, and `gap` how well it is known, if not well.
 
     DIMACS divides the gap by 1 + 2|value|. A smaller value than 1 gets its own digits too, unless it may be zero.

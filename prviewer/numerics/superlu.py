@@ -87,8 +87,8 @@ def _checked(factorise: Callable[..., SuperLU], matrix: Any, **options: Any) -> 
     matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
     try:
         return _Kept(partial(factorise, matrix, **options))
-    except (RuntimeError, MemoryError) as error:
-        raise np.linalg.LinAlgError(str(error)) from error
+    except RuntimeError as error:
+        raise (MemoryError if "malloc" in str(error).lower() else np.linalg.LinAlgError)(str(error)) from error
 
 
 _keepers = weakref.WeakKeyDictionary[Thread, Callable[[], object]]()

@@ -11,7 +11,7 @@ from prviewer.model.result import Proof
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.proof.bounds import prove
-from prviewer.proof.face_search import visibly_reduced
+from prviewer.proof.face_search import partially_reduced
 from prviewer.proof.faces import Faces
 
 _LARGEST_ENTRY = 1e290  # a little more would overflow when it is split for an exact product
@@ -37,7 +37,7 @@ def check(problem: Problem, solution: Solution) -> Check:
             raise InputError(f"{name} has an entry that is not a number, or is larger than {_LARGEST_ENTRY:g}")
     with np.errstate(all="ignore"):
         quality, proof = measure(problem, solution), prove(problem, solution)
-        if not proof.complete and (faces := visibly_reduced(Faces(problem))).links:
+        if not proof.complete and (faces := partially_reduced(Faces(problem))).links:
             proof = max(proof, prove(problem, solution, faces=faces), key=lambda each: each.complete)
     return Check(quality, proof, f"{_errors_text(problem, solution, quality)} {_bounds_text(proof)}")
 

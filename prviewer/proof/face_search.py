@@ -13,13 +13,13 @@ from prviewer.proof.hints.directions import semidefinite_rows, zero_diagonals
 from prviewer.proof.unproved import Unproved
 
 
-def visibly_reduced(faces: Faces, only: Side | None = None) -> Faces:
+def partially_reduced(faces: Faces, only: Side | None = None) -> Faces:
     """Restricted for as long as the data show a direction at a glance."""
     for side in [only] if only else (faces.problem.side, faces.problem.side.opposite):
         core = faces.core
         for direction in semidefinite_rows(core) if side is Side.X else zero_diagonals(core, bool(faces.links)):
             with suppress(Unproved):
-                return visibly_reduced(faces.cut(side, Rational.of(direction)), only)
+                return partially_reduced(faces.cut(side, Rational.of(direction)), only)
     return faces
 
 

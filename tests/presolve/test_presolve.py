@@ -5,7 +5,7 @@ import pytest
 from planted import exact_problem, long, planted, varied
 
 from prviewer.method.presolve.presolver import presolve
-from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.stack import Contradiction
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import measure, rounding_loss

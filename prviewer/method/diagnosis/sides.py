@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from prviewer.method import messages
-from prviewer.method.conclusion import conclude
+from prviewer.method.conclusion import conclude, is_answered
 from prviewer.method.diagnosis.auxiliary import Auxiliary
-from prviewer.method.diagnosis.statuses import interior_point, side_diagnosis
 from prviewer.method.evidence import Evidence
+from prviewer.method.feasibility import interior_point, side_diagnosis
 from prviewer.method.interior_point.state import State
 from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
-from prviewer.method.multiprecision.central_path import AN_ASIDE, is_affordable
+from prviewer.method.multiprecision.central_path import is_affordable
 from prviewer.method.presolve.presolver import presolve
-from prviewer.method.presolve.reduction import Contradiction
-from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.presolve.stack import Contradiction, PresolveStack
 from prviewer.method.rescaling.algorithm import project_and_rescale
-from prviewer.method.stages.multiprecision import deepen
-from prviewer.method.stages.phase_one import examine, learn_from
+from prviewer.method.stages.multiprecision import follow_the_path
+from prviewer.method.stages.phase_one import on_one_side
+from prviewer.method.status import TooLarge
 from prviewer.method.thread_count import threads_for
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideDiagnosis, SideStatus, Termination
@@ -28,7 +28,7 @@ from prviewer.model.solution import Solution
 from prviewer.numerics import clock
 from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.threads import using_threads
-from prviewer.proof.face_search import visibly_reduced
+from prviewer.proof.face_search import partially_reduced
 
 OnRun = Callable[[Side, Problem], object]
 
@@ -37,6 +37,7 @@ NO_MARGIN = 1e-14
 
 _SETTLED = 0.999  # the ratio of the bounds on a margin that is known to three digits
 _NOTHING = 1e-25  # a margin that double-double cannot tell from zero
+_EFFORT = 1e-2  # the share of a run's long arithmetic that a margin is worth
 _TOLERANCES = (1e-8, 1e-16, 1e-26)  # each is tried only if the one before leaves the margin open
 
 
@@ -80,8 +81,8 @@ class _Examiner:
             with suppress(np.linalg.LinAlgError):
                 self._measure_margin()
             if side not in evidence.interior and side not in evidence.rays:
-                evidence.restrict_to(visibly_reduced(evidence.faces, side))
-                examine(evidence, side, in_long_arithmetic=True)
+                evidence.restrict_to(partially_reduced(evidence.faces, side))
+                on_one_side(evidence, side, may_go_long=True)
         except Halt as halt:
             self._limits.end(halt.termination)
         except KeyboardInterrupt:
@@ -110,10 +111,10 @@ class _Examiner:
 
     def _measure_margin(self) -> None:
         evidence, side, limits = self._evidence, self._side, self._limits
-        chain = presolve(evidence.problem, keep_unused=True, psd_only=True)
-        if isinstance(chain, Contradiction):
+        stack = presolve(evidence.problem, keep_unused=True, psd_only=True)
+        if isinstance(stack, Contradiction):
             return
-        auxiliary = Auxiliary(chain.core, side, evidence.problem.name)
+        auxiliary = Auxiliary(stack.core, side, evidence.problem.name)
         if self._on_run is not None:
             self._on_run(side, auxiliary.problem)
         counts = {"max_probes": limits.probes, "max_rescalings": limits.rescalings}
@@ -134,20 +135,21 @@ class _Examiner:
                 with limits.proving():
                     self._run = conclude(inner) if log.steps else None
         if self._least > 0:
-            evidence.offer_interior(side, chain.lift_point(side, auxiliary.interior_point(pair)))
+            evidence.offer_interior(side, stack.lift_point(side, auxiliary.interior_point(pair)))
         else:
-            learn_from(evidence, side, chain.lift_direction(side, auxiliary.direction(pair)))
+            evidence.offer_direction(side, stack.lift_direction(side, auxiliary.direction(pair)))
 
     def _solve(self, auxiliary: Auxiliary, inner: Evidence) -> Solution:
-        log, chain, pair = inner.log, presolve(auxiliary.problem), auxiliary.start
-        for tolerance in _TOLERANCES if isinstance(chain, PresolveStack) else ():
-            assert isinstance(chain, PresolveStack)
-            log.settings, run = replace(log.settings, tolerance=tolerance), State(log, chain)
+        log, stack, pair = inner.log, presolve(auxiliary.problem), auxiliary.start
+        for tolerance in _TOLERANCES if isinstance(stack, PresolveStack) else ():
+            assert isinstance(stack, PresolveStack)
+            log.settings, run = replace(log.settings, tolerance=tolerance), State(log, stack)
             inner.pending = run.best_points
-            project_and_rescale(run, chain.restrict(pair))
+            project_and_rescale(run, stack.restrict(pair))
             inner.offer(pair := run.best_points())
-            if tolerance == _TOLERANCES[-1] and is_affordable(auxiliary.problem, AN_ASIDE):
-                deepen(inner)
+            if tolerance == _TOLERANCES[-1] and is_affordable(auxiliary.problem, _EFFORT) and not is_answered(inner):
+                with suppress(np.linalg.LinAlgError, TooLarge):
+                    follow_the_path(inner)
             proof = inner.bounds.proof(DIGITS)
             self._least, self._most = auxiliary.margins(proof.lower_bound, proof.upper_bound)
             if self._least > _SETTLED * self._most or (not self._least and self._most <= _NOTHING):

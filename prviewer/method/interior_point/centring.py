@@ -19,8 +19,8 @@ from prviewer.numerics.dd import DD, Floats
 
 _GROWTH = 300  # of an iterate that is still outside the cone, at which a face is looked for
 _TO_THE_BOUNDARY = 0.9  # the share of the way that a step may go
-_LONG_ENOUGH = 0.5  # a reach for which μ need not be raised
-_CRAWL_STEPS, _CRAWL_REACH = 4, 0.2  # so many steps that together reach less are getting nowhere
+_LONG_ENOUGH = 0.5  # a step length for which μ need not be raised
+_CRAWL_STEPS, _CRAWL_LENGTH = 4, 0.2  # so many steps that together reach less are getting nowhere
 _SETTLING_STEPS = 3  # before them, a strained factorisation is the start's fault and not the problem's
 _MOST_STRAINED_STEPS = 6  # on a small problem, where they are cheap
 _CENTRED = 0.1  # the least eigenvalue of XZ over their mean
@@ -48,41 +48,41 @@ class Stuck(NamedTuple):
 
 @during(Activity.CENTRING)
 def centre(
-    run: State,
+    state: State,
     space: NTScaling,
     start: Interior,
     cause: str = "start",
     most_steps: int = 60,
     least_error: float = 1e-11,
-    least_reach: float = 0.0,
+    least_length: float = 0.0,
     leaves: Callable[[Stuck], bool] = lambda _: False,
 ) -> Anchor | Stuck:
     """`start` is given in `space`, feasible or not. It is given up once only `least_error` of its errors is left.
 
     `leaves` is asked whenever the iterate has grown much, which hints at a face.
     """
-    cone, (x_root, y, z_root), reaches, strained = space.cone, start, list[float](), 0
+    cone, (x_root, y, z_root), lengths, strained = space.cone, start, list[float](), 0
     least_sizes = np.full(2, np.inf)
     while True:
         factors, diagonal = cone.balance(x_root, z_root, space.g)
         space, point = space.rescaled(factors), cone.diagonal(diagonal)
-        run.note_rescaling("newton" if reaches else cause, space)
+        state.note_rescaling("newton" if lengths else cause, space)
         primal, dual = Primal.near(space, point), Dual.at(space, y)
         anchor = Anchor(space, primal.image, dual)
-        outside = [side for side in Side if not run.bracket.offer(primal if side is Side.X else dual)]
+        outside = [side for side in Side if not state.bracket.offer(primal if side is Side.X else dual)]
         both_feasible = not outside
         centred = both_feasible and diagonal.min() ** 2 > _CENTRED * np.mean(diagonal**2)
         for gauge, each in zip((Gauge.EIGENVALUE_X, Gauge.EIGENVALUE_Z), (primal, dual), strict=True):
             if not each.interior:
                 activity.report(gauge, cone.min_eigenvalue(each.matrix.hi))
-        if reaches or centred:
-            run.record(StepKind.CENTRING, *(() if both_feasible else (None, primal, dual)))
+        if lengths or centred:
+            state.record(StepKind.CENTRING, *(() if both_feasible else (None, primal, dual)))
         if centred:
             return anchor
-        error_left = math.prod(max(1 - reach, 0.01) for reach in reaches)
-        strained += len(reaches) >= _SETTLING_STEPS and space.kkt.is_strained(space.projector)
-        is_crawling = len(reaches) >= _CRAWL_STEPS and sum(reaches[-_CRAWL_STEPS:]) < _CRAWL_REACH
-        crawled = len(reaches) == most_steps or (bool(outside) and is_crawling)
+        error_left = math.prod(max(1 - length, 0.01) for length in lengths)
+        strained += len(lengths) >= _SETTLING_STEPS and space.kkt.is_strained(space.projector)
+        is_crawling = len(lengths) >= _CRAWL_STEPS and sum(lengths[-_CRAWL_STEPS:]) < _CRAWL_LENGTH
+        crawled = len(lengths) == most_steps or (bool(outside) and is_crawling)
         is_spent = error_left < least_error or strained > _MOST_STRAINED_STEPS * space.kkt.small
         if crawled or (outside and is_spent):
             return Stuck(outside, space.unscale(point), y, crawled)
@@ -94,12 +94,12 @@ def centre(
             if leaves(stuck := Stuck(grown, space.unscale(point), y, False)):
                 return stuck
             least_sizes = sizes
-        reach, x, z = _newton_step(anchor, diagonal)
-        if reach < least_reach:
+        length, x, z = _newton_step(anchor, diagonal)
+        if length < least_length:
             return Stuck(outside, space.unscale(point), y, crawled=True)
-        reaches.append(reach)
-        y += (anchor.y_of(z) - y) * reach
-        x_root, z_root = (cone.roots(point + reach * (target - point)) for target in (x, z))
+        lengths.append(length)
+        y += (anchor.y_of(z) - y) * length
+        x_root, z_root = (cone.roots(point + length * (target - point)) for target in (x, z))
 
 
 def _newton_step(anchor: Anchor, diagonal: Floats) -> tuple[float, Floats, Floats]:
@@ -114,9 +114,9 @@ def _newton_step(anchor: Anchor, diagonal: Floats) -> tuple[float, Floats, Float
     for growth in 1, 4, 16, 64, 256:
         z = z_at_zero + growth * z_pull
         x = point + growth * pull - z
-        reach = min(step_length(cone, diagonal, x - point), step_length(cone, diagonal, z - point))
-        if reach > 2 * best[0]:
-            best = reach, x, z
+        length = min(step_length(cone, diagonal, x - point), step_length(cone, diagonal, z - point))
+        if length > 2 * best[0]:
+            best = length, x, z
         if best[0] >= _LONG_ENOUGH:
             break
     return best

@@ -6,6 +6,7 @@ It tends to an optimum of any size, or grows along a ray or a reducing direction
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from prviewer.method.interior_point.initial_point import Interior, cold
 from prviewer.method.interior_point.iterates import Dual, Primal
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.method.kkt.solver import KKTSolver
-from prviewer.method.presolve.reduction import Reduction
+from prviewer.method.presolve.stack import Reduction
 from prviewer.model import activity
 from prviewer.model.activity import Gauge
 from prviewer.model.problem import Side
@@ -28,8 +29,8 @@ from prviewer.numerics.dd import DD, Floats
 _DEEPEST = 30  # decades of the first residuals that double-double can follow
 _ACCURATE = 1e-11  # the error of a projection that needs no second pass
 _USELESS = 0.3  # and that of one that no longer gives a direction
-_LEAST_REACH, _MOST_SHORT_STEPS = 0.02, 3  # more steps in a row that reach less end the path
-_POOR_REACH = 0.1  # of Mehrotra's step, below which a plain centring step does better
+_LEAST_LENGTH, _MOST_SHORT_STEPS = 0.02, 3  # more steps in a row that are shorter end the path
+_POOR_LENGTH = 0.1  # of Mehrotra's step, below which a plain centring step does better
 
 
 class _Move(NamedTuple):
@@ -56,6 +57,8 @@ class CentralPath:
         self._reduction, self._on_space = reduction, on_space
         self.depth = 0.0
         """By how many decades the embedding's residuals have fallen."""
+        self.holds_gap = False
+        """Whether the gap is small enough, so that a step prefers to become feasible."""
         self._short_steps = 0
         self._arrive(space, start)
         self._kappa = float(np.mean(self._diagonal**2))
@@ -100,30 +103,44 @@ class CentralPath:
         """What would be a ray or a reducing direction for `side`, if the iterate is growing along one."""
         return self.point(side.opposite, ray=True)
 
-    def step(self, hold_gap: bool = False) -> None:
-        """With `hold_gap`, it prefers to become feasible."""
+    def follow(self, has_arrived: Callable[["CentralPath", bool], object], eagerly: bool = False) -> bool:
+        """Step until `has_arrived` says so of an iterate. False if the path or the arithmetic gives out first.
+
+        It is also told of each milestone: the last iterate, or one far enough along for a new guess to be worth making.
+        """
+        next_milestone = 3.0
+        with suppress(np.linalg.LinAlgError):
+            while not has_arrived(self, is_milestone := self.is_spent or self.depth >= next_milestone):
+                if self.is_spent:
+                    return False
+                next_milestone = 1.3 * self.depth + 2 if is_milestone else next_milestone
+                self._step_eagerly() if eagerly else self._step()
+            return True
+        return False
+
+    def _step(self) -> None:
         clock.poll()
-        move, reach = self._towards_feasible()
-        if all(map(self.is_feasible, Side)) or reach < (0.3 if hold_gap else 1):
-            move, reach = self._predicted_and_corrected()
-        self._short_steps = self._short_steps + 1 if reach < _LEAST_REACH else 0
-        self.depth -= math.log10(max(1 - reach * (move.share - move.tau), 0.05))
-        space, point, tau = self._space, self._space.cone.diagonal(self._diagonal), 1 + reach * move.tau
-        y = self._dual.y + self._multipliers(move.share * (self._dual.image - point) - move.z) * (reach / tau)
-        x_root, z_root = (space.cone.roots(point + change * (reach / tau)) for change in (move.x, move.z))
-        self._kappa = (self._kappa + reach * move.kappa) / tau
+        move, length = self._towards_feasible()
+        if all(map(self.is_feasible, Side)) or length < (0.3 if self.holds_gap else 1):
+            move, length = self._predicted_and_corrected()
+        self._short_steps = self._short_steps + 1 if length < _LEAST_LENGTH else 0
+        self.depth -= math.log10(max(1 - length * (move.share - move.tau), 0.05))
+        space, point, tau = self._space, self._space.cone.diagonal(self._diagonal), 1 + length * move.tau
+        y = self._dual.y + self._multipliers(move.share * (self._dual.image - point) - move.z) * (length / tau)
+        x_root, z_root = (space.cone.roots(point + change * (length / tau)) for change in (move.x, move.z))
+        self._kappa = (self._kappa + length * move.kappa) / tau
         self._arrive(space, Interior(x_root, y, z_root))
 
-    def step_eagerly(self) -> None:
+    def _step_eagerly(self) -> None:
         """With τ fixed, and each side as far as it can go. Residuals then fall faster than the gap."""
         clock.poll()
         space, point = self._space, self._space.cone.diagonal(self._diagonal)
         move, _ = self._predicted_and_corrected(eager=True)
-        x_reach, z_reach = (step_length(space.cone, self._diagonal, change) for change in (move.x, move.z))
-        self.depth -= math.log10(max(1 - min(x_reach, z_reach), 0.5))
-        y = self._dual.y + self._multipliers(self._dual.image - point - move.z) * z_reach
+        x_length, z_length = (step_length(space.cone, self._diagonal, change) for change in (move.x, move.z))
+        self.depth -= math.log10(max(1 - min(x_length, z_length), 0.5))
+        y = self._dual.y + self._multipliers(self._dual.image - point - move.z) * z_length
         self._arrive(
-            space, Interior(space.cone.roots(point + x_reach * move.x), y, space.cone.roots(point + z_reach * move.z))
+            space, Interior(space.cone.roots(point + x_length * move.x), y, space.cone.roots(point + z_length * move.z))
         )
         self._kappa = float(np.mean(self._diagonal**2))
 
@@ -164,7 +181,7 @@ class CentralPath:
         point, total = cone.diagonal(self._diagonal), cone.diagonal(self._diagonal + self._mu / self._diagonal)
         z = z + self._space.projector.project(total - x - z)
         move = _Move(total - z - point, z - point, 0.0, self._mu - self._kappa, 1.0)
-        return move, self._reach(move)
+        return move, self._step_length(move)
 
     def _predicted_and_corrected(self, eager: bool = False) -> tuple[_Move, float]:
         """Mehrotra's step. The three Newton equations leave one unknown, the share of the residuals."""
@@ -187,17 +204,17 @@ class CentralPath:
             return _Move(dx, dz, float(tau), float(of_kappa - kappa * tau), float(share))
 
         first = towards(-point, -kappa, 1.0)
-        sigma = max(0.02, (1 - self._reach(first)) ** 2)
+        sigma = max(0.02, (1 - self._step_length(first)) ** 2)
         dx, dz = (change + first.tau * point for change in (first.x, first.z))
         second_order = 2 * cone.jordan_product(dx, dz) / cone.outer(np.add, diagonal)
         centre = cone.diagonal(sigma * self._mu / diagonal) - point
         move = towards(centre - second_order, sigma * self._mu - kappa - first.tau * first.kappa, 1 - sigma)
-        if (reach := self._reach(move)) < _POOR_REACH and not eager:
+        if (length := self._step_length(move)) < _POOR_LENGTH and not eager:
             move = towards(cone.diagonal(self._mu / diagonal / 2) - point, self._mu / 2 - kappa, 1 / 2)
-            reach = self._reach(move)
-        return move, reach
+            length = self._step_length(move)
+        return move, length
 
-    def _reach(self, move: _Move) -> float:
+    def _step_length(self, move: _Move) -> float:
         cone, point = self._space.cone, self._space.cone.diagonal(self._diagonal)
-        reaches = (step_length(cone, self._diagonal, change + move.tau * point) for change in (move.x, move.z))
-        return min(*reaches, -0.9 / min(move.tau, move.kappa / self._kappa, -0.9))
+        lengths = (step_length(cone, self._diagonal, change + move.tau * point) for change in (move.x, move.z))
+        return min(*lengths, -0.9 / min(move.tau, move.kappa / self._kappa, -0.9))

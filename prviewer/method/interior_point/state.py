@@ -16,16 +16,12 @@ from prviewer.method.kkt.solver import KKTSolver
 from prviewer.method.presets import PRESETS
 from prviewer.method.presolve.block_splitting import Splitting
 from prviewer.method.presolve.stack import PresolveStack
-from prviewer.method.target_gap import goal_gap
+from prviewer.method.target_gap import target_gap
 from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, combine
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Factors, Probe, Rescaling, StepKind
 from prviewer.numerics.dd import DD, Floats
-
-_DOUBLE_DOUBLE_REACH = 1e-28  # the least tolerance that it meets on well-posed problems
-_HANDOVER = 1e-18
-"""A tolerance beyond that reach is left to long arithmetic from here on."""
 
 _DOUBT = 1000
 """Times the least rounding of their values, by which the bounds that steps show are moved outward."""
@@ -34,7 +30,9 @@ _DOUBT = 1000
 class State:
     """`reduction` leads from the user's problem or, if a `lifter` is given, from its face."""
 
-    def __init__(self, log: IterationLog, reduction: PresolveStack, lifter: Lifter | None = None) -> None:
+    def __init__(
+        self, log: IterationLog, reduction: PresolveStack, lifter: Lifter | None = None, tolerance: float | None = None
+    ) -> None:
         settings = log.settings
         self.log, self.reduction = log, reduction
         self._lifter = lifter if lifter and lifter.faces.links else None
@@ -48,7 +46,7 @@ class State:
         self._held: tuple[Primal | None, Dual | None] = (None, None)
         self._shown: dict[Side, Fraction] = {}
         self._point = Solution() if self._lifter else log.best
-        self.tolerance = settings.tolerance if settings.tolerance >= _DOUBLE_DOUBLE_REACH else _HANDOVER
+        self.tolerance = tolerance or settings.tolerance
 
     def feasible_points(self) -> Solution:
         """Those of the bracket, above the reduction. Either may be missing."""
@@ -101,7 +99,7 @@ class State:
                 self.log.show_bound(side, self.problem.core.user_value(value + (doubt if side is Side.X else -doubt)))
         point = self._lifter.roughly(self._point) if self._lifter else self._point
         is_core = self.reduction.problem is self.log.problem.plain and all(
-            isinstance(stage, Splitting) for stage in self.reduction.stages
+            isinstance(each, Splitting) for each in self.reduction.reductions
         )
         quality = self._core_quality(primal, dual) if primal and dual and is_core else None
         self.log.record(kind, point, quality, probe)
@@ -126,5 +124,5 @@ class State:
         if self.bracket.lower is None:
             return 0.0
         value, gap = self.problem.core.user_value(self.bracket.lower), min(self.bracket.gap, 1e300)
-        wanted = float(goal_gap(self.log.problem, value, self.tolerance, Fraction(gap)))
+        wanted = float(target_gap(self.log.problem, value, self.tolerance, Fraction(gap)))
         return wanted if wanted > 1e-20 * (1 + abs(value)) else max(wanted, self.bracket.rounding)

@@ -14,6 +14,7 @@ from prviewer.method.kkt.scaled_rows import ScaledRows
 from prviewer.method.kkt.solver import KKTSolver
 from prviewer.method.multiprecision.preconditioning import LongData, Preconditioned
 from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.status import TooLarge
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics.dd import DD, Floats
 
@@ -24,9 +25,6 @@ _WIDEST = 1e5  # the spread of a scaling, or of the images, at which the next zo
 _FIRST_BITS = 200  # about twice double-double
 _MOST_ENTRIES = 3e7  # of the constraints written out in long numbers: about 2 GB
 _MOST_SHORT_STEPS = 6  # in a row. A zoom may yet cure them, so it is more than in double-double
-
-AN_ASIDE = 1e-2
-"""The share of the usual effort that a figure is worth when it is not the answer."""
 
 
 def is_affordable(problem: Problem, share: float = 1.0) -> bool:
@@ -40,15 +38,15 @@ def is_affordable(problem: Problem, share: float = 1.0) -> bool:
 
 
 class LongCentralPath(CentralPath):
-    """`chain` is an exact presolve. The points that are offered are `Rational`."""
+    """`stack` is an exact presolve. The points that are offered are `Rational`."""
 
-    def __init__(self, chain: PresolveStack, most_digits: int) -> None:
-        self._most_digits, data = most_digits, LongData(chain.core)
+    def __init__(self, stack: PresolveStack, most_digits: int) -> None:
+        self._most_digits, data = most_digits, LongData(stack.core)
         if data.operations(_FIRST_BITS) > MOST_OPERATIONS:
-            raise np.linalg.LinAlgError("the problem is too large for long arithmetic")
+            raise TooLarge
         self._preconditioned = Preconditioned.first(data, *natural_sizes(data.grouped))
         space = self._unscaled()
-        super().__init__(chain, space, Interior(space.g, DD.zeros(chain.core.m), space.g))
+        super().__init__(stack, space, Interior(space.g, DD.zeros(stack.core.m), space.g))
 
     @property
     def digits(self) -> int:

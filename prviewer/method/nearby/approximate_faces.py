@@ -1,6 +1,6 @@
 """Takes a direction that reduces to within the rounding of the data as exact, and solves the problem on its face.
 
-Where the optimum is not attained, the plateau only comes within the root of the rounding of the value that was meant.
+Where the optimum is not attained, the path only comes within the root of the rounding of the value that was meant.
 On the face the problem is well posed, and its value moves no more than the data do.
 """
 
@@ -49,21 +49,23 @@ def points_on_faces(core: Problem) -> Iterator[Solution]:
     for side in (core.side, core.side.opposite):
         while (face := _next_face(faces.core, side)) is not None:
             faces = replace(faces, links=(*faces.links, face))
-    if not faces.links or not isinstance(chain := presolve(faces.core, _TILT), PresolveStack):
+    if not faces.links or not isinstance(stack := presolve(faces.core, _TILT), PresolveStack):
         return
-    optimum, lifter = _optimum(chain), Lifter(faces)
+    optimum, lifter = _optimum(stack), Lifter(faces)
     yield from (lifter.roughly(optimum, rounding) for rounding in _ROUNDINGS)
 
 
 def _next_face(problem: Problem, side: Side) -> Face | None:
-    chain = presolve(problem.without_objective(side), _TILT, keep_unused=True)
-    if not isinstance(chain, PresolveStack) or not chain.core.length:
+    stack = presolve(problem.without_objective(side), _TILT, keep_unused=True)
+    if not isinstance(stack, PresolveStack) or not stack.core.length:
         return None
-    path = CentralPath.cold(chain)
-    while path.depth < _FULL_DEPTH and not path.is_spent:
-        if path.is_feasible(side) and path.depth < _ROOMY_DEPTH:
-            return None
-        path.step()
+
+    def has_room(path: CentralPath) -> bool:
+        return path.is_feasible(side) and path.depth < _ROOMY_DEPTH
+
+    (path := CentralPath.cold(stack)).follow(lambda path, _: has_room(path) or path.depth >= _FULL_DEPTH)
+    if has_room(path):
+        return None
     direction = _without_gain(problem, side, path.direction(side))
     exposing = -problem.a.transposed_times(direction) if side is Side.X else direction
     spans = roughly_exposed(problem, exposing, problem.units.z if side is Side.X else problem.units.x)
@@ -76,10 +78,9 @@ def _without_gain(problem: Problem, side: Side, direction: DD) -> DD:
     return direction - data * DD.from_fractions([data.dot(direction) / (data.dot(data) or 1)])[0]
 
 
-def _optimum(chain: PresolveStack) -> Solution:
-    if not chain.core.length:
-        return chain.lift(Solution(chain.core.c, chain.core.b))
-    path = CentralPath.cold(chain)
-    while not path.is_spent and (path.depth < _FULL_DEPTH or path.gap > abs(path.value) / 10**17):
-        path.step()
+def _optimum(stack: PresolveStack) -> Solution:
+    if not stack.core.length:
+        return stack.lift(Solution(stack.core.c, stack.core.b))
+    path = CentralPath.cold(stack)
+    path.follow(lambda path, _: path.depth >= _FULL_DEPTH and path.gap <= abs(path.value) / 10**17)
     return Solution.by_side(path.point)

@@ -1,4 +1,4 @@
-"""Which of a run's points stands for the plateau."""
+"""Which of a run's points stands for the nearby problem."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -34,11 +34,11 @@ def narrowest(problem: Problem, points: list[Measured]) -> Nearby | None:
     return None
 
 
-def sharpened(problem: Problem, chain: PresolveStack, nearby: Nearby, path: list[Measured]) -> Measured | None:
+def sharpened(problem: Problem, stack: PresolveStack, nearby: Nearby, path: list[Measured]) -> Measured | None:
     """The point that is best both in its errors and in the value on the face that was meant."""
     scale = scale_of(problem, nearby.objective)
-    chain = chain if (arrows := embed_cones(chain.core)) is None else chain.extended(arrows)
-    lifts = [(point, measure(problem, point)) for point in map(chain.lift, points_on_faces(chain.core))]
+    stack = stack if (arrows := embed_cones(stack.core)) is None else stack.extended(arrows)
+    lifts = [(point, measure(problem, point)) for point in map(stack.lift, points_on_faces(stack.core))]
     if not lifts or not nearby.lower_bound <= (meant := lifts[0][1].objective(problem.side)) <= nearby.upper_bound:
         return None
 

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dpstrf
 from scipy.sparse import csr_array
 
 from prviewer.method.presolve import algebra
-from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.stack import Contradiction
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock

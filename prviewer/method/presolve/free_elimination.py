@@ -8,7 +8,7 @@ import numpy as np
 from prviewer.method.presolve import algebra
 from prviewer.method.presolve.dependent_rows import RowBasis, exact_contradiction, row_basis
 from prviewer.method.presolve.free_pivots import choose_pivots, solver
-from prviewer.method.presolve.reduction import Contradiction
+from prviewer.method.presolve.stack import Contradiction
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution

@@ -7,10 +7,9 @@ from prviewer.method.presolve.dependent_rows import drop_dependent, drop_depende
 from prviewer.method.presolve.equilibration import scale
 from prviewer.method.presolve.free_elimination import eliminate_free, eliminate_free_exactly
 from prviewer.method.presolve.real_cones import embed_cones
-from prviewer.method.presolve.reduction import Contradiction
 from prviewer.method.presolve.rotated_cones import rotate_cones
 from prviewer.method.presolve.split_variables import merge_opposites
-from prviewer.method.presolve.stack import PresolveStack, Rewrite
+from prviewer.method.presolve.stack import Contradiction, PresolveStack, Rewrite
 from prviewer.method.presolve.zero_rows import drop_unused
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem
@@ -45,7 +44,7 @@ def presolve_exactly(problem: Problem) -> PresolveStack | Contradiction:
     return _scaled_again(PresolveStack(problem.rational).rewritten(rewrites))
 
 
-def _scaled_again(chain: PresolveStack | Contradiction) -> PresolveStack | Contradiction:
+def _scaled_again(stack: PresolveStack | Contradiction) -> PresolveStack | Contradiction:
     """Elimination changes the units, and the two heads of a Lorentz cone have their own only once it is rotated."""
-    changed = isinstance(chain, PresolveStack) and chain.core.blocks != chain.problem.blocks
-    return chain.rewritten([scale]) if isinstance(chain, PresolveStack) and changed else chain
+    changed = isinstance(stack, PresolveStack) and stack.core.blocks != stack.problem.blocks
+    return stack.rewritten([scale]) if isinstance(stack, PresolveStack) and changed else stack

@@ -3,68 +3,105 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
-from prviewer.method.presolve.reduction import Contradiction, Reduction
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
 from prviewer.numerics.dd import DD, Ints
+
+
+class Reduction(Protocol):
+    """A problem rewritten as `core`, and the way between the two.
+
+    `core` has no Hermitian blocks, only rotated Lorentz cones, and linearly independent constraints. It may have no
+    constraints or no blocks. Its `side`, `sign` and `offset` make its values the user's.
+    """
+
+    @property
+    def core(self) -> Problem: ...
+
+    @property
+    def owners(self) -> Ints:
+        """For each block of `core`, the user's block that it comes from."""
+
+    @property
+    def is_exact(self) -> bool:
+        """False if an equation was dropped that may not follow from the others."""
+
+    def restrict(self, start: Solution) -> Solution:
+        """The user's point as a point of `core`. Missing parts stay missing, interior ones interior."""
+
+    def lift_x(self, x: DD, ray: bool = False) -> DD:
+        """An X of `core` as the user's. A ray is lifted with b taken as zero."""
+
+    def lift_y(self, y: DD, ray: bool = False) -> DD:
+        """A y of `core` as the user's. A ray is lifted with C taken as zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contradiction:
+    """The equations of one side have no solution, whatever the cone."""
+
+    side: Side
+    ray: DD
+    """In the user's problem, as `CertificateKind.RAY` describes."""
+
 
 Rewrite = Callable[[Problem], Reduction | Contradiction | None]
 
 
 @dataclass(frozen=True, eq=False)
 class PresolveStack:
-    """A `Reduction` made of stages."""
+    """A `Reduction` made of several."""
 
     problem: Problem
-    stages: tuple[Reduction, ...] = ()
+    reductions: tuple[Reduction, ...] = ()
 
     @property
     def core(self) -> Problem:
-        return self.stages[-1].core if self.stages else self.problem
+        return self.reductions[-1].core if self.reductions else self.problem
 
     @cached_property
     def owners(self) -> Ints:
         owners = np.arange(len(self.problem.blocks))
-        for stage in self.stages:
-            owners = owners[stage.owners]
+        for reduction in self.reductions:
+            owners = owners[reduction.owners]
         return owners
 
     @property
     def is_exact(self) -> bool:
-        return all(stage.is_exact for stage in self.stages)
+        return all(reduction.is_exact for reduction in self.reductions)
 
-    def extended(self, stage: Reduction) -> Self:
-        return replace(self, stages=(*self.stages, stage))
+    def extended(self, reduction: Reduction) -> Self:
+        return replace(self, reductions=(*self.reductions, reduction))
 
     def rewritten(self, rewrites: Iterable[Rewrite]) -> Self | Contradiction:
         """Extended by each rewrite that has something to do."""
-        chain = self
+        stack = self
         for rewrite in rewrites:
             clock.poll()
-            stage = rewrite(chain.core)
-            if isinstance(stage, Contradiction):
-                return Contradiction(stage.side, chain.lift_direction(stage.side, stage.ray))
-            chain = chain if stage is None else chain.extended(stage)
-        return chain
+            reduction = rewrite(stack.core)
+            if isinstance(reduction, Contradiction):
+                return Contradiction(reduction.side, stack.lift_direction(reduction.side, reduction.ray))
+            stack = stack if reduction is None else stack.extended(reduction)
+        return stack
 
     def restrict(self, start: Solution) -> Solution:
-        for stage in self.stages:
-            start = stage.restrict(start)
+        for reduction in self.reductions:
+            start = reduction.restrict(start)
         return start
 
     def lift_x(self, x: DD, ray: bool = False) -> DD:
-        for stage in reversed(self.stages):
-            x = stage.lift_x(x, ray)
+        for reduction in reversed(self.reductions):
+            x = reduction.lift_x(x, ray)
         return x
 
     def lift_y(self, y: DD, ray: bool = False) -> DD:
-        for stage in reversed(self.stages):
-            y = stage.lift_y(y, ray)
+        for reduction in reversed(self.reductions):
+            y = reduction.lift_y(y, ray)
         return y
 
     def lift(self, point: Solution) -> Solution:

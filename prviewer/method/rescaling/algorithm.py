@@ -19,51 +19,51 @@ _NEARLY_INSIDE = 1e-12  # the paper's: with such a Z it begins with the dual mod
 
 
 def project_and_rescale(
-    run: State, start: Solution | None, leaves: Callable[[Stuck], bool] = lambda _: False
+    state: State, start: Solution | None, leaves: Callable[[Stuck], bool] = lambda _: False
 ) -> Stuck | None:
     """`start` is a point of the core. Returns where centring gave up, if it did."""
     with suppress(np.linalg.LinAlgError):  # rounding has put a point outside the cone; the best ones stand
-        if not run.rules.centres:
-            _from_the_start(run, start)
+        if not state.rules.centres:
+            _from_the_start(state, start)
             return None
-        if isinstance(anchor := _centred(run, start, leaves), Stuck):
+        if isinstance(anchor := _centred(state, start, leaves), Stuck):
             return anchor
-        scaling, model = Scaling.central(anchor), run.log.settings.model
-        if run.rules.forecasts:
-            bisect_by_forecast(run, scaling, model)
+        scaling, model = Scaling.central(anchor), state.log.settings.model
+        if state.rules.forecasts:
+            bisect_by_forecast(state, scaling, model)
         else:
-            bisect(run, scaling, model, anchor.dual.value)
-    return None if np.isfinite(run.bracket.gap) else Stuck([], run.problem.c, run.problem.b, crawled=True)
+            bisect(state, scaling, model, anchor.dual.value)
+    return None if np.isfinite(state.bracket.gap) else Stuck([], state.problem.c, state.problem.b, crawled=True)
 
 
 @during(Activity.CENTRING)
-def _centred(run: State, start: Solution | None, leaves: Callable[[Stuck], bool]) -> Anchor | Stuck:
-    problem, space = run.problem, run.unscaled
+def _centred(state: State, start: Solution | None, leaves: Callable[[Stuck], bool]) -> Anchor | Stuck:
+    problem, space = state.problem, state.unscaled
     if start is None:
-        return centre(run, space, cold(problem), least_error=1e-13, leaves=leaves)
+        return centre(state, space, cold(problem), least_error=1e-13, leaves=leaves)
     # Even an exact start is lifted a little, but so little that its gap stays within the tolerance.
-    least_error = max(1e-28, min(run.tolerance, 1e-12) / (1e5 * problem.cone.rank))
+    least_error = max(1e-28, min(state.tolerance, 1e-12) / (1e5 * problem.cone.rank))
     roomy = lifted(problem, start := completed(space, start), least_error)
     if is_better_unlifted(problem, start, roomy):
         as_it_is = lifted(problem, start, least_error, for_residuals=False)
-        if isinstance(anchor := centre(run, space, as_it_is, most_steps=3, least_reach=0.4), Anchor):
+        if isinstance(anchor := centre(state, space, as_it_is, most_steps=3, least_length=0.4), Anchor):
             return anchor
-    return centre(run, space, roomy, leaves=leaves)
+    return centre(state, space, roomy, leaves=leaves)
 
 
-def _from_the_start(run: State, start: Solution | None) -> None:
+def _from_the_start(state: State, start: Solution | None) -> None:
     """The paper's Algorithm 6: each model in turn, scaled by the start's X^(1/2) or Z^(-1/2)."""
-    problem, cone = run.problem, run.problem.cone
+    problem, cone = state.problem, state.problem.cone
     x, y, z = (start or Solution(problem.to_core(DD.of(cone.identity)))).parts(problem.core)
     x, z = problem.from_core(x), problem.from_core(z)
     order = ["dual", "primal"] if cone.min_eigenvalue(z.hi) >= -_NEARLY_INSIDE else ["primal", "dual"]
-    for model in order if run.log.settings.model == "auto" else [run.log.settings.model]:
+    for model in order if state.log.settings.model == "auto" else [state.log.settings.model]:
         values, frames = cone.decompose((x if model == "primal" else z).hi)
         least = 1e-15 * np.abs(values).max() or 1.0
         values = values + max(0.0, least - 2 * values.min())
-        space = run.unscaled.rescaled(cone.stretched(frames, values ** (0.5 if model == "primal" else -0.5)))
-        run.note_rescaling("start", space)
+        space = state.unscaled.rescaled(cone.stretched(frames, values ** (0.5 if model == "primal" else -0.5)))
+        state.note_rescaling("start", space)
         primal, dual = Primal.near(space, cone.congruence(x.hi, [f.mT for f in space.inverse])), Dual.at(space, y)
-        run.offer(primal)
-        run.offer(dual)
-        bisect(run, Scaling(Anchor(space, primal.image, dual)), model, (problem.value(x) + dual.value) / 2)
+        state.offer(primal)
+        state.offer(dual)
+        bisect(state, Scaling(Anchor(space, primal.image, dual)), model, (problem.value(x) + dual.value) / 2)

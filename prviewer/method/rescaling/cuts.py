@@ -13,9 +13,9 @@ from prviewer.numerics.dd import Floats
 
 
 @during(Activity.RESCALING)
-def cut(run: State, scaling: Scaling, cuts: Cuts, model: str, counts: "EpsilonCounts") -> Scaling:
+def cut(state: State, scaling: Scaling, cuts: Cuts, model: str, counts: "EpsilonCounts") -> Scaling:
     """G becomes G g^(1/2) in the primal model and G g^(-1/2) in the dual one, with g = Σ ξ qq'."""
-    anchor, cone, space = scaling.anchor, run.problem.cone, scaling.anchor.space
+    anchor, cone, space = scaling.anchor, state.problem.cone, scaling.anchor.space
     stretch = cuts.xi ** (0.5 if model == "primal" else -0.5)
     tau, rho = scaling.tau * stretch[-2] ** 2, scaling.rho * stretch[-1] ** 2
     forth, back = cone.extended.stretch(stretch, cuts.frames, [*space.g, None])
@@ -24,26 +24,26 @@ def cut(run: State, scaling: Scaling, cuts: Cuts, model: str, counts: "EpsilonCo
     else:
         forth[:-1] = back[:-1] = cone.multiple(1.0)
     counts.carry(back if model == "primal" else forth)
-    run.note_rescaling(f"{model}_cut", space, tau, rho, (cuts.xi[:-2], cuts.frames[:-1]))
+    state.note_rescaling(f"{model}_cut", space, tau, rho, (cuts.xi[:-2], cuts.frames[:-1]))
     if blocks_are_cut:
         anchor = Anchor.near(space, cone.congruence(anchor.x, back[:-1]), anchor.dual.y)
     return Scaling(anchor, tau, rho)
 
 
 @during(Activity.RESCALING)
-def deep_cut(run: State, anchor: Anchor, x: Floats, z: Floats, model: str) -> Scaling:
+def deep_cut(state: State, anchor: Anchor, x: Floats, z: Floats, model: str) -> Scaling:
     """Rescale so that a feasible, interior pair becomes central.
 
     The ξ are then the pair's own sizes, up to r times smaller than those that hold for every solution.
     """
-    cone = run.problem.cone
+    cone = state.problem.cone
     factors, diagonal = cone.balance(cone.roots(x), cone.roots(z), anchor.space.g)
     space, mu = anchor.space.rescaled(factors), float(np.mean(diagonal**2))
     tau, rho = mu**-0.5, mu**0.5
     sizes, frames = cone.decompose(cone.square(factors))
     sizes = np.maximum(sizes, EPSILON * sizes.max()) ** (-1 if model == "dual" else 1)
     cause = "dual_cut" if model == "dual" else "primal_cut"
-    run.note_rescaling(cause, space, tau, rho, (sizes / sizes.max(), frames))
+    state.note_rescaling(cause, space, tau, rho, (sizes / sizes.max(), frames))
     return Scaling(Anchor.near(space, cone.diagonal(diagonal), anchor.y_of(z)), tau, rho)
 
 

@@ -33,8 +33,8 @@ _LEAST_PATIENCE, _MOST_PATIENCE = 5, 60  # iterations with no agreement, before 
 class Predictor:
     """Belongs to one scaled space, in which the anchor's two points are equal and interior."""
 
-    def __init__(self, run: State, scaling: Scaling) -> None:
-        self._run, self._space, self._cone = run, scaling.anchor.space, scaling.anchor.space.cone
+    def __init__(self, state: State, scaling: Scaling) -> None:
+        self._run, self._space, self._cone = state, scaling.anchor.space, scaling.anchor.space.cone
         self.x, self.z = scaling.anchor.x, scaling.anchor.z
         """The latest forecast: a feasible, interior pair."""
         self._first_mu = self._mu

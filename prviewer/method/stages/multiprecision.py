@@ -1,20 +1,16 @@
-"""Goes beyond double-double, when the tolerance asks for it or the proof does not close without."""
+"""The stages beyond double-double, for when the tolerance asks for them or the proof does not close without."""
 
-from contextlib import suppress
 from copy import copy
-from fractions import Fraction
 from functools import partial
 
-import numpy as np
-
-from prviewer.method.conclusion import is_answered
 from prviewer.method.evidence import Evidence
 from prviewer.method.interior_point.self_dual_embedding import CentralPath
-from prviewer.method.multiprecision.central_path import LongCentralPath, is_affordable, most_digits
+from prviewer.method.multiprecision.central_path import LongCentralPath, most_digits
 from prviewer.method.multiprecision.chord import chord_steps
 from prviewer.method.presolve.presolver import presolve_exactly
-from prviewer.method.presolve.reduction import Contradiction
-from prviewer.method.target_gap import goal_gap
+from prviewer.method.presolve.stack import Contradiction
+from prviewer.method.status import Status
+from prviewer.method.target_gap import target_gap
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Side
 from prviewer.model.quality import digits_for
@@ -22,62 +18,50 @@ from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.proof.exact_points import sharp_pair
 
-_NEARLY_OPTIMAL = 1e-13  # the relative gap of a pair whose ranks can be trusted
 
-
-def deepen_optimum(evidence: Evidence, inside: Solution) -> None:
-    """From a strictly feasible pair near the optimum: a linear program's exact optimum, or chord steps."""
-    core, tolerance = evidence.faces.core, evidence.log.settings.tolerance
-    if inside.x is None or inside.y is None or evidence.log.settings.preset == "paper" or is_answered(evidence):
-        return
-    value = core.value_of(Side.Y, inside.y)
-    goal = goal_gap(evidence.problem, core.user_value(value), tolerance)
-    if core.value_of(Side.X, inside.x) - value > goal * Fraction(_NEARLY_OPTIMAL) / Fraction(tolerance):
-        return
-    if core.is_linear and core.exact and (pair := sharp_pair(core.exact, inside)):
-        evidence.offer(pair, digits_for(tolerance))
-        return
-    if isinstance(chain := presolve_exactly(core), Contradiction) or not chain.core.length:
-        return
-
-    with suppress(np.linalg.LinAlgError), during(Activity.DEEPENING):
-        if (
-            pair := chord_steps(
-                chain.core, chain.restrict(inside), goal, partial(evidence.log.record_event, StepKind.DEEPENING)
-            )
-        ) is not None:
-            evidence.offer(chain.lift(pair), digits_for(tolerance))
+def round_to_optimum(evidence: Evidence) -> Status:
+    """A linear program's optimal faces are rational, so a nearly optimal pair rounds to an exactly optimal one."""
+    core, near = evidence.faces.core.exact, evidence.projected
+    if pair := core and near and sharp_pair(core, near):
+        evidence.offer(pair, digits_for(evidence.log.settings.tolerance))
+    return Status.of(pair)
 
 
 @during(Activity.DEEPENING)
-def deepen(evidence: Evidence) -> None:
-    """Follow the path in rising precision, until the proof closes."""
-    core, tolerance = evidence.faces.core, evidence.log.settings.tolerance
-    if evidence.rays or is_answered(evidence) or not is_affordable(core):
-        return
-    if isinstance(chain := presolve_exactly(core), Contradiction):
-        evidence.offer_ray(chain.side, chain.ray)
-        return
-    if not chain.core.length:
-        evidence.offer(chain.lift(Solution(chain.core.c, chain.core.b)), digits_for(tolerance))
-        return
-    feasible: dict[Side, CentralPath] = {}
+def take_chord_steps(evidence: Evidence) -> Status:
+    """From the strictly feasible pair that projection left near the optimum."""
+    stack, near = presolve_exactly(evidence.faces.core), evidence.projected
+    if isinstance(stack, Contradiction) or not stack.core.length or near is None or near.y is None:
+        return Status.STALLED
+    on_step = partial(evidence.log.record_event, StepKind.DEEPENING)
+    if pair := chord_steps(stack.core, stack.restrict(near), evidence.target_gap(near.y), on_step):
+        evidence.offer(stack.lift(pair), digits_for(evidence.log.settings.tolerance))
+    return Status.of(pair)
+
+
+@during(Activity.DEEPENING)
+def follow_the_path(evidence: Evidence) -> Status:
+    """In rising precision, until both sides are feasible and the gap is small enough."""
+    stack, tolerance = presolve_exactly(evidence.faces.core), evidence.log.settings.tolerance
+    if isinstance(stack, Contradiction) or not stack.core.length:
+        return Status.of(evidence.offer_presolved(stack, digits_for(tolerance)))
+    feasible, digits = dict[Side, CentralPath](), DOUBLE_DOUBLE
 
     def best_points() -> Solution:
         return Solution.by_side(lambda side: feasible[side].point(side) if side in feasible else None)
 
-    with suppress(np.linalg.LinAlgError):
-        path, digits = LongCentralPath(chain, most_digits(tolerance)), DOUBLE_DOUBLE
-        evidence.pending = best_points
-        while not path.is_spent:
-            feasible |= {side: copy(path) for side in Side if path.is_feasible(side)}
-            if path.digits > digits:
-                evidence.record_unproved(
-                    StepKind.DEEPENING, Solution(path.inner_x(), path.point(Side.Y)), digits := path.digits
-                )
-            is_close = path.gap <= goal_gap(evidence.problem, path.value, tolerance) / 2
-            if is_close and all(map(path.is_feasible, Side)):
-                break
-            path.step(hold_gap=is_close)
+    def is_optimal(path: CentralPath, _: bool) -> bool:
+        nonlocal digits
+        feasible.update({side: copy(path) for side in Side if path.is_feasible(side)})
+        if path.digits > digits:
+            pair = Solution(path.inner_x(), path.point(Side.Y))
+            evidence.record_unproved(StepKind.DEEPENING, pair, digits := path.digits)
+        path.holds_gap = path.gap <= target_gap(evidence.problem, path.value, tolerance) / 2
+        return path.holds_gap and all(map(path.is_feasible, Side))
+
+    path = LongCentralPath(stack, most_digits(tolerance))
+    evidence.pending = best_points
+    has_converged = path.follow(is_optimal)
     if feasible:
         evidence.offer(best_points(), max(each.digits for each in feasible.values()))
+    return Status.of(has_converged)

@@ -1,4 +1,4 @@
-"""Centre, project and rescale, and prove, on ever smaller faces until one has an interior."""
+"""Presolve, centre, project and rescale, and prove, on the present face."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,12 +9,9 @@ from prviewer.method.conclusion import is_answered
 from prviewer.method.evidence import Evidence
 from prviewer.method.interior_point.centring import Stuck
 from prviewer.method.interior_point.state import State
-from prviewer.method.multiprecision.central_path import is_affordable
-from prviewer.method.presolve.reduction import Contradiction
-from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.presolve.stack import Contradiction, PresolveStack
 from prviewer.method.rescaling.algorithm import project_and_rescale
-from prviewer.method.stages.multiprecision import deepen_optimum
-from prviewer.method.stages.phase_one import learn_from
+from prviewer.method.status import Status
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.model.steps import StepKind
@@ -22,67 +19,67 @@ from prviewer.model.steps import StepKind
 _ROOM = 1e-5  # of its size, which a start that is too near the boundary for its errors is given
 
 
-def project_on_faces(evidence: Evidence, start: Solution | None, inside: Solution | None = None) -> None:
-    """`start` is a point of the user's problem, and `inside` a strictly feasible pair of the present face."""
-    while (faces := evidence.faces) and not evidence.rays:
-        chain = evidence.presolved
-        if isinstance(chain, Contradiction):
-            evidence.offer_ray(chain.side, chain.ray)
-            return
-        if not chain.core.length:
-            evidence.offer(chain.lift(Solution(chain.core.c, chain.core.b)))
-            return
-        for given in _starts(evidence, chain, start, inside):
-            run = State(evidence.log, chain, evidence.lifter)
-            evidence.pending = run.best_points
-            stuck = project_and_rescale(run, given, partial(_learnt_from, evidence, run))
-            if stuck is None:
-                evidence.offer(run.best_points())
-                deepen_optimum(evidence, run.best_points())
-                _use_up_double_double(evidence, run)
-                return
-            if evidence.faces is not faces or evidence.rays or _learnt_from(evidence, run, stuck):
-                break
-            evidence.offer(run.feasible_points())
-            if not stuck.crawled and inside is None:
-                return
-        else:
-            return
-        inside = None
+def project(evidence: Evidence, tolerance: float) -> Status:
+    status, log = _from_each_start(evidence, tolerance), evidence.log
+    is_as_published = log.settings.preset == "paper" and not evidence.has_had_phase_one
+    if is_as_published and status is not Status.NEW_FACE and len(evidence.bounds.best) == 2:
+        has_ended = log.best_quality.worst_error > log.settings.tolerance or is_answered(evidence)
+        return Status.FINAL if has_ended else status
+    return status
 
 
-def _starts(
-    evidence: Evidence, chain: PresolveStack, start: Solution | None, inside: Solution | None
-) -> Iterator[Solution | None]:
+def project_further(evidence: Evidence) -> Status:
+    """From the pair that `project` ended with, as far towards the tolerance as double-double goes."""
+    stack, pair = evidence.presolved, evidence.projected
+    assert isinstance(stack, PresolveStack) and pair is not None
+    state = _state(evidence, stack, evidence.log.settings.tolerance)
+    stuck = project_and_rescale(state, stack.restrict(pair))
+    evidence.offer(state.best_points())
+    return Status.of(stuck is None)
+
+
+def _from_each_start(evidence: Evidence, tolerance: float) -> Status:
+    faces, stack, evidence.projected = evidence.faces, evidence.presolved, None
+    if isinstance(stack, Contradiction) or not stack.core.length:
+        return Status.of(evidence.offer_presolved(stack))
+    inside = evidence.interior_on_face() if len(evidence.interior) == 2 else None
+    for start in _starts(evidence, stack, inside):
+        state = _state(evidence, stack, tolerance)
+        if (stuck := project_and_rescale(state, start, partial(_shows_a_face, evidence, state))) is None:
+            evidence.projected = state.best_points()
+            evidence.offer(evidence.projected)
+            return Status.CONVERGED
+        if evidence.faces is not faces or evidence.rays or _shows_a_face(evidence, state, stuck):
+            return Status.CONVERGED if evidence.rays else Status.NEW_FACE
+        evidence.offer(state.feasible_points())
+        if not stuck.crawled and inside is None:
+            break
+    return Status.STALLED
+
+
+def _state(evidence: Evidence, stack: PresolveStack, tolerance: float) -> State:
+    state = State(evidence.log, stack, evidence.lifter, tolerance)
+    evidence.pending = state.best_points
+    return state
+
+
+def _starts(evidence: Evidence, stack: PresolveStack, inside: Solution | None) -> Iterator[Solution | None]:
     """The start, as it is and then further from the boundary. It is dropped only if neither will centre."""
-    if start is not None:
-        yield (given := chain.restrict(evidence.faces.restrict(start).plain))
+    if evidence.start is not None and evidence.start_tried_on is not evidence.faces:
+        evidence.start_tried_on = evidence.faces
+        yield (given := stack.restrict(evidence.faces.restrict(evidence.start).plain))
         if given.x is not None and given.y is not None:
-            x, y, z = given.parts(chain.core)
-            x, z = (part + _ROOM * np.abs(part.hi).max() * chain.core.indices.identity for part in (x, z))
+            x, y, z = given.parts(stack.core)
+            x, z = (part + _ROOM * np.abs(part.hi).max() * stack.core.indices.identity for part in (x, z))
             yield Solution(x, y, z)
         evidence.log.record_event(StepKind.COLD_START)
-    yield inside and chain.restrict(inside.plain)
+    yield inside and stack.restrict(inside.plain)
 
 
-def _use_up_double_double(evidence: Evidence, run: State) -> None:
-    """The engine left the last digits to long arithmetic. If that cannot have them, it goes on itself."""
-    if (
-        run.tolerance > evidence.log.settings.tolerance
-        and not is_answered(evidence)
-        and not is_affordable(evidence.faces.core)
-    ):
-        further = State(evidence.log, run.reduction, evidence.lifter)
-        further.tolerance, evidence.pending = evidence.log.settings.tolerance, further.best_points
-        project_and_rescale(further, run.reduction.restrict(run.best_points()))
-        evidence.offer(further.best_points())
-
-
-def _learnt_from(evidence: Evidence, run: State, stuck: Stuck) -> bool:
-    """Where a side has no room, the other side's iterate grows along the direction that shows it."""
+def _shows_a_face(evidence: Evidence, state: State, stuck: Stuck) -> bool:
+    """Or a ray. Where a side has no room, the other side's iterate grows along the direction that shows it."""
     for side in (evidence.problem.side, evidence.problem.side.opposite):
-        vector = stuck.y if side is Side.X else run.problem.to_core(stuck.x)
-        direction = run.reduction.lift_y(vector, ray=True) if side is Side.X else run.reduction.lift_x(vector, ray=True)
-        if side in stuck.sides and learn_from(evidence, side, direction):
+        vector = stuck.y if side is Side.X else state.problem.to_core(stuck.x)
+        if side in stuck.sides and evidence.offer_direction(side, state.reduction.lift_direction(side, vector)):
             return True
     return False

@@ -1,36 +1,20 @@
 """The stage for linear and quadratic programs, which offers an exact optimal pair or an exact ray."""
 
-from contextlib import suppress
 from itertools import chain, repeat
-
-import numpy as np
 
 from prviewer.method.evidence import Evidence
 from prviewer.method.linear.iterative_refinement import OnVertex, mended, pivoted, proposer_for, solved
-from prviewer.method.linear.quadratic import Quadratic
 from prviewer.method.linear.structure import Structure
 from prviewer.method.linear.vertex import Basis, Vertex
-from prviewer.method.stages.active_set import finish_quadratic
+from prviewer.method.status import Status
 from prviewer.model.activity import Activity, during
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 
 
-def finish_on_a_vertex(evidence: Evidence) -> None:
-    """Does nothing for other problems, or if the settings ask for projection and rescaling."""
-    settings = evidence.log.settings
-    if (settings.preset, settings.model, settings.forecast) != ("default", "auto", True):
-        return
-    with suppress(np.linalg.LinAlgError):
-        quadratic = None if evidence.problem.is_linear else Quadratic.of(evidence.problem)
-        if quadratic or evidence.problem.is_linear:
-            evidence.restrict_to(evidence.faces.first(0))  # exact points need none of an earlier run's faces
-            finish_quadratic(evidence, quadratic) if quadratic else _finish_linear(
-                evidence, Structure(evidence.problem)
-            )
-
-
 @during(Activity.PIVOTING)
-def _finish_linear(evidence: Evidence, structure: Structure) -> None:
+def solve_by_simplex(evidence: Evidence) -> Status:
+    evidence.restrict_to(evidence.faces.first(0))  # exact points need none of an earlier run's faces
+    structure = Structure(evidence.problem)
     start, kinds = evidence.log.given, chain([StepKind.VERTEX], repeat(StepKind.PIVOTING))
 
     def show(vertex: Vertex) -> None:
@@ -45,11 +29,12 @@ def _finish_linear(evidence: Evidence, structure: Structure) -> None:
     vertex = basis and mended(proposer, basis, show)
     if not (vertex and vertex.is_optimal):
         if _is_refuted(evidence, structure, show):
-            return
+            return Status.CONVERGED
         vertex = pivoted(vertex or mended(proposer, Basis.of_rows(structure.program), show), show)
     if vertex.is_optimal:
         pair = structure.pair(vertex.values, vertex.rates, vertex.duals)
         evidence.offer_exact(pair) if vertex.is_exact else evidence.offer(pair.plain)
+    return Status.of(vertex.is_optimal)
 
 
 def _is_refuted(evidence: Evidence, structure: Structure, show: OnVertex) -> bool:

@@ -37,7 +37,7 @@ def interior_point(evidence: Evidence, side: Side) -> Certificate:
 
 def diagnosis_of(evidence: Evidence, certificates: tuple[Certificate, ...]) -> Diagnosis | None:
     """None for a run that met nothing but a well-posed problem."""
-    if not certificates and not evidence.examined and not evidence.rays_as_meant:
+    if not certificates and not evidence.has_had_phase_one and not evidence.rays_as_meant:
         return None
     return Diagnosis(
         *(side_diagnosis(evidence, side, tuple(each for each in certificates if each.side is side)) for side in Side)

@@ -1,0 +1,177 @@
+"""The whole route of a run: its stages in order, when each applies, and every threshold that chooses among them."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from prviewer.method.conclusion import is_answered
+from prviewer.method.evidence import Evidence
+from prviewer.method.linear.quadratic import Quadratic
+from prviewer.method.multiprecision.central_path import is_affordable
+from prviewer.method.presolve.stack import PresolveStack
+from prviewer.method.stages import multiprecision, nearby_problem, phase_one, projection
+from prviewer.method.stages.active_set import solve_by_active_set
+from prviewer.method.stages.partial_facial_reduction import reduce_partially
+from prviewer.method.stages.resumption import resume
+from prviewer.method.stages.simplex import solve_by_simplex
+from prviewer.method.status import Status, TooLarge
+from prviewer.model.problem import Side
+from prviewer.model.result import Termination
+from prviewer.model.rounded_data import looks_rounded
+from prviewer.model.verdict import relative_width, scale_of
+from prviewer.numerics.decimals import DIGITS
+
+_DOUBLE_DOUBLE_REACH, _HANDOVER = 1e-28, 1e-18
+"""Double-double meets the first tolerance on well-posed problems. For less, chord steps go on from the second."""
+_RANKS_SHOW = 1e-13
+"""The relative gap from which the ranks of a pair can be trusted to be those of the optimum."""
+_NARROW = 1e-14
+"""Bounds and errors this small leave the nearby problem nothing to improve on."""
+_SENSITIVE = Fraction(1, 10**5)
+"""An answer is in doubt if the rounding of the data can move its value by this share."""
+_WIDE = 1e-11
+"""Bounds of the nearby problem that are wider than this leave room for a better value on its face."""
+_AN_ASIDE = 1e-2
+"""The share of the usual effort that bounds as written are worth when the nearby problem is the answer."""
+
+
+class Stage(NamedTuple):
+    name: str
+    applies: Callable[[Evidence], bool]
+    run: Callable[[Evidence], Status]
+    on_each_face: bool = False
+    """The others run once at most."""
+    as_written: bool = True
+    """False if it asks what rounded data were meant to give, which an answer for the data as written may leave open."""
+
+
+def _always(evidence: Evidence) -> bool:
+    return True
+
+
+def _continues_a_run(evidence: Evidence) -> bool:
+    return evidence.log.earlier is not None
+
+
+def _is_linear(evidence: Evidence) -> bool:
+    return _may_pivot(evidence) and evidence.problem.is_linear
+
+
+def _is_quadratic(evidence: Evidence) -> bool:
+    return _may_pivot(evidence) and Quadratic.of(evidence.problem) is not None
+
+
+def _may_pivot(evidence: Evidence) -> bool:
+    """Any other of these settings asks for projection and rescaling."""
+    settings = evidence.log.settings
+    return (settings.preset, settings.model, settings.forecast) == ("default", "auto", True)
+
+
+def _is_large_and_nearly_dependent(evidence: Evidence) -> bool:
+    """Rounding may have set its equations apart. As written, it can then take hours."""
+    if is_affordable(evidence.faces.core) or evidence.rays:
+        return False
+    stack = evidence.presolved
+    return isinstance(stack, PresolveStack) and not stack.is_exact and looks_rounded(evidence.problem)
+
+
+def _has_no_ray(evidence: Evidence) -> bool:
+    return not evidence.rays
+
+
+def _project(evidence: Evidence) -> Status:
+    tolerance = evidence.log.settings.tolerance
+    return projection.project(evidence, tolerance if tolerance >= _DOUBLE_DOUBLE_REACH else _HANDOVER)
+
+
+def _ranks_show(evidence: Evidence) -> bool:
+    if (pair := evidence.projected) is None or pair.x is None or pair.y is None:
+        return False
+    core, settings = evidence.faces.core, evidence.log.settings
+    gap = core.value_of(Side.X, pair.x) - core.value_of(Side.Y, pair.y)
+    goal = evidence.target_gap(pair.y) * Fraction(_RANKS_SHOW) / Fraction(settings.tolerance)
+    return settings.preset != "paper" and gap <= goal
+
+
+def _ranks_show_on_a_polyhedron(evidence: Evidence) -> bool:
+    return evidence.faces.core.is_linear and _ranks_show(evidence)
+
+
+def _has_digits_left_in_double_double(evidence: Evidence) -> bool:
+    """Projection handed over early, and long arithmetic cannot take over."""
+    handed_over = evidence.projected is not None and evidence.log.settings.tolerance < _DOUBLE_DOUBLE_REACH
+    return handed_over and not is_affordable(evidence.faces.core)
+
+
+def _may_depend_on_rounding(evidence: Evidence) -> bool:
+    """The bounds or the point as written fall short, or a change of the data within their rounding could upset them."""
+    if evidence.nearby is not None:
+        return False
+    problem, quality = evidence.problem, evidence.best_point(proof := evidence.bounds.proof(DIGITS))[1]
+    falls_short = max(relative_width(problem, proof), quality.worst_error) > _NARROW
+    if falls_short and not evidence.rays and not is_answered(evidence):
+        return True
+    return evidence.is_sensitive(_SENSITIVE * scale_of(problem, quality.objective(problem.side)))
+
+
+def _nearby_bounds_are_wide(evidence: Evidence) -> bool:
+    nearby, path = evidence.nearby, evidence.nearby_path
+    if nearby is None or path is None or not looks_rounded(evidence.problem):
+        return False
+    return is_affordable(path.stack.core) and relative_width(evidence.problem, nearby) > _WIDE
+
+
+def _is_worth_long_arithmetic(evidence: Evidence) -> bool:
+    is_an_aside = evidence.log.settings.data == "rounded" and evidence.nearby and looks_rounded(evidence.problem)
+    return not evidence.rays_as_meant and is_affordable(evidence.faces.core, _AN_ASIDE if is_an_aside else 1.0)
+
+
+def _is_worth_the_long_path(evidence: Evidence) -> bool:
+    return _has_no_ray(evidence) and _is_worth_long_arithmetic(evidence)
+
+
+STAGES = (
+    Stage("resumption", _continues_a_run, resume),
+    Stage("simplex method", _is_linear, solve_by_simplex),
+    Stage("active set", _is_quadratic, solve_by_active_set),
+    Stage("partial facial reduction", _always, reduce_partially),
+    Stage("nearby problem first", _is_large_and_nearly_dependent, nearby_problem.solve_instead),
+    _PROJECTION := Stage("projection and rescaling", _has_no_ray, _project, on_each_face=True),
+    Stage("rational rounding", _ranks_show_on_a_polyhedron, multiprecision.round_to_optimum, on_each_face=True),
+    Stage("chord method", _ranks_show, multiprecision.take_chord_steps, on_each_face=True),
+    Stage("further projection", _has_digits_left_in_double_double, projection.project_further, on_each_face=True),
+    Stage("phase I", _always, phase_one.in_double_double),
+    Stage("nearby problem", _may_depend_on_rounding, nearby_problem.solve, as_written=False),
+    Stage("nearby face", _nearby_bounds_are_wide, nearby_problem.solve_on_its_face, as_written=False),
+    Stage("multiprecision phase I", _is_worth_long_arithmetic, phase_one.in_long_arithmetic),
+    Stage("multiprecision path following", _is_worth_the_long_path, multiprecision.follow_the_path),
+)
+
+
+def run_stages(evidence: Evidence) -> None:
+    """Go down the table. A new face leads back to projection, and an answer skips all that could only repeat it."""
+    position, done, answered, status = 0, set[Stage](), False, Status.STALLED
+    while position < len(STAGES) and status is not Status.FINAL:
+        stage, position = STAGES[position], position + 1
+        if (answered and stage.as_written) or (stage in done and not stage.on_each_face) or not stage.applies(evidence):
+            continue
+        done.add(stage)
+        status, answered = _attempt(stage, evidence), is_answered(evidence)
+        if status is Status.NEW_FACE:
+            position = STAGES.index(_PROJECTION)
+    if status is Status.BREAKDOWN:
+        evidence.log.end(Termination.NUMERICAL_ERROR)
+
+
+def _attempt(stage: Stage, evidence: Evidence) -> Status:
+    try:
+        return stage.run(evidence)
+    except TooLarge:
+        return Status.TOO_LARGE
+    except MemoryError:
+        evidence.log.notes.append(f"The memory ran out in one stage ({stage.name}), which was left unfinished.")
+        return Status.OUT_OF_MEMORY
+    except np.linalg.LinAlgError:
+        return Status.BREAKDOWN
