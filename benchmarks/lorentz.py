@@ -17,12 +17,12 @@ import prviewer
 from prviewer.bridges.starts import start_with
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 
 def problem_of(blocks, c, a, b):
     a = sparse.coo_array(a)
-    a = SparseDD.from_entries(a.shape, *a.coords, DD.of(a.data))
+    a = Sparse.from_entries(a.shape, *a.coords, DD.of(a.data))
     return prviewer.Problem(tuple(blocks), DD.of(c), a, DD.of(b), short_decimals=True)
 
 

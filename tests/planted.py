@@ -13,7 +13,7 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 
 def rationals(values):
@@ -29,7 +29,7 @@ def exact_problem(blocks, c, a, b, **fields):
     """`blocks` as (kind, size) pairs; the data as integers, Fractions or decimal strings."""
     blocks = tuple(Block(BlockKind(kind), size) for kind, size in blocks)
     c, b = long(c), long(b)
-    a = SparseDD.from_dense(long(a).reshape(len(b), len(c)))
+    a = Sparse.from_dense(long(a).reshape(len(b), len(c)))
     return Problem(blocks, c, a, b, **{"short_decimals": True, **fields})
 
 

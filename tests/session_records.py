@@ -28,7 +28,7 @@ from prviewer.model.solution import Origin, Solution
 from prviewer.model.steps import Attempt, Factors, Outcome, Probe, Rescaling, Step, StepKind
 from prviewer.numerics.dd import DD
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 ODD_TEXT = "<b>=1+1 θ \x1b[31m a/b \udcff"
 HUGE = Fraction(-(7**100_000), 2**9000)
@@ -57,8 +57,8 @@ def made_up_result(step_count=4, seed=0):
 
     blocks = (Block(BlockKind.PSD, 2), Block(BlockKind.DIAGONAL, 2), Block(BlockKind.FREE, 1))
     symmetric = [0, 1, 1, 2, 3, 4, 5]
-    readout = Readout(ODD_TEXT, ("", ODD_TEXT), {"z": SparseDD.from_dense(long(2, 11)), "a/b": _empty(2, 11)})
-    a = SparseDD.from_dense(long(3, 6)[:, symmetric])
+    readout = Readout(ODD_TEXT, ("", ODD_TEXT), {"z": Sparse.from_dense(long(2, 11)), "a/b": _empty(2, 11)})
+    a = Sparse.from_dense(long(3, 6)[:, symmetric])
     problem = Problem(
         blocks, long(6)[symmetric], a, long(3), Side.Y, -1, Fraction(-(10**30), 7), ODD_TEXT, ("é",), (readout,), True
     )
@@ -78,7 +78,7 @@ def made_up_result(step_count=4, seed=0):
     steps[-1] = replace(steps[-1], point=replace(point, y=deep.y), digits=128)
     settings = Settings(tolerance=1e-20, data="rounded", model="dual", time_limit_seconds=np.inf, max_probes=10**30)
     thirds = Rational.from_fractions(Fraction(k, 3) for k in range(1, 7))
-    named = Readout("exact", ("one",), {"value": SparseDD.from_entries((1, 11), [0] * 6, range(6), thirds)})
+    named = Readout("exact", ("one",), {"value": Sparse.from_entries((1, 11), [0] * 6, range(6), thirds)})
     rational = Problem(
         blocks, thirds[symmetric], a.with_values(Rational.of(a.values)), thirds[:3], offset=1 / HUGE, readouts=(named,)
     )
@@ -116,7 +116,7 @@ def made_up_result(step_count=4, seed=0):
 
 
 def _empty(rows, columns):
-    return SparseDD.from_dense(DD.zeros((rows, columns)))
+    return Sparse.from_dense(DD.zeros((rows, columns)))
 
 
 def plain(record):

@@ -12,7 +12,7 @@ from prviewer.formats.reading import read_problem
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 BLEND = """Maximize
  3 oil + 2 gas
@@ -35,7 +35,7 @@ def program(text):
 
 
 def problem_of(blocks, c, a, b, **others):
-    return Problem(tuple(blocks), DD.of(c), SparseDD.from_dense(DD.of(a)), DD.of(b), short_decimals=True, **others)
+    return Problem(tuple(blocks), DD.of(c), Sparse.from_dense(DD.of(a)), DD.of(b), short_decimals=True, **others)
 
 
 def lp():

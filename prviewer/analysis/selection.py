@@ -8,7 +8,7 @@ from prviewer.model.quality import Quality
 from prviewer.model.result import Result, Termination
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step, StepKind
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 
 _NEAR = 1e-4  # what a first-order solver calls solved
@@ -86,7 +86,7 @@ def may_have_optimum(result: Result) -> bool:
     return result.termination not in _WITHOUT_OPTIMUM
 
 
-def whole_parts(problem: Problem, point: Solution) -> tuple[Problem, DD, DD, DD]:
+def whole_parts(problem: Problem, point: Solution) -> tuple[Problem, Numbers, Numbers, Numbers]:
     """The data, X, y and Z: in fractions if the point is, so that no arithmetic on them loses its digits."""
     x, y = point.pair(problem)
     if not (isinstance(x, Rational) or isinstance(y, Rational)):

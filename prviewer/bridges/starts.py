@@ -16,8 +16,9 @@ from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Origin, Solution
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.memory import room, size_text
+from prviewer.numerics.numbers import Floats, Numbers
 
 SOLVERS = tuple(TITLES)
 DIVERGED = 1e100
@@ -85,11 +86,11 @@ def describe(start: Solution) -> str:
     return f'{origin.solver} ended with "{origin.status}"{effort}.{empty}'
 
 
-def _usable(part: Floats | None, length: int) -> DD | None:
+def _usable(part: Floats | None, length: int) -> Numbers | None:
     return DD.of(part) if part is not None and len(part) == length and (np.abs(part) < DIVERGED).all() else None
 
 
-def _checked_ray(problem: Problem, x: DD | None, y: DD | None, origin: Origin) -> Solution:
+def _checked_ray(problem: Problem, x: Numbers | None, y: Numbers | None, origin: Origin) -> Solution:
     from prviewer.proof.certificates import prove_ray
 
     side, ray = (Side.X, y) if x is None else (Side.Y, x)

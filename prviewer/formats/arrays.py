@@ -18,8 +18,8 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS, digits_needed, texts
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational, as_fraction
 
 
@@ -103,10 +103,10 @@ def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any 
             raise MisfitError(f"y has {given['y'].size} entries, but the problem has {problem.m} constraints")
     digits = max((_digits(values) for part in given.values() for values in (part.real, part.imaginary)), default=DIGITS)
 
-    def dense(part: Nonzeros, values: DD) -> DD:
+    def dense(part: Nonzeros, values: Numbers) -> Numbers:
         return (lossless.exact(values) if digits > DIGITS else values.plain).scattered(part.indices, part.size)
 
-    def stored(part: Nonzeros) -> DD:
+    def stored(part: Nonzeros) -> Numbers:
         return layout.stored_vector(dense(part, part.real), dense(part, part.imaginary) if part.imaginary else None)
 
     flat_x, flat_z = (stored(given[label]) if label in given else None for label in "xz")
@@ -114,7 +114,7 @@ def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any 
     return Solution(flat_x, multipliers, flat_z, digits=digits)
 
 
-def _digits(values: DD | None) -> int:
+def _digits(values: Numbers | None) -> int:
     """What it takes to write the numbers that no double-double equals."""
     if not isinstance(values, Rational):
         return DIGITS
@@ -132,14 +132,14 @@ def solution_to_arrays(problem: Problem, solution: Solution, *, decimals: bool =
     if (len(x), len(y)) != (problem.length, problem.m):
         raise InputError("the solution belongs to another problem")
 
-    def plain(values: DD) -> NDArray[Any]:
+    def plain(values: Numbers) -> NDArray[Any]:
         if decimals:
             return np.array([Decimal(text) for text in texts(values, solution.digits)], dtype=object).reshape(
                 values.shape
             )
         return values.hi + 0.0
 
-    def by_block(flat: DD) -> list[NDArray[Any]]:
+    def by_block(flat: Numbers) -> list[NDArray[Any]]:
         real, imaginary = layout.real_and_imaginary(flat)
         arrays = [plain(problem.block_of(real, index)) for index in range(len(layout.blocks))]
         for index in np.flatnonzero(layout.is_hermitian).tolist():

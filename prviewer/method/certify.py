@@ -15,7 +15,7 @@ from prviewer.model.result import CertificateKind, Exact, Result, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.threads import one_thread
 from prviewer.proof.certificates import replayed
@@ -130,7 +130,7 @@ class _Search:
             with suppress(Unproved):
                 self._keep(Faces(self._problem), other, Repair(self._problem.rational, other, lifted).feasible(lifted))
 
-    def _keep(self, faces: Faces, side: Side, point: DD) -> bool:
+    def _keep(self, faces: Faces, side: Side, point: Numbers) -> bool:
         """Whether it is exactly feasible for the user's problem once it is lifted. The better point is kept."""
         problem, sign = self._problem.rational, 1 if side is Side.X else -1
         lifted = Lifter(faces).feasible(side, point)

@@ -23,6 +23,7 @@ from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import true_error
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import normalised
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
@@ -98,7 +99,7 @@ class Evidence:
             self.__dict__.pop(of_the_old_face, None)
         activity.report(Gauge.FACES, len(faces.links))
 
-    def target_gap(self, y: DD) -> Fraction:
+    def target_gap(self, y: Numbers) -> Fraction:
         """For an optimum near the value of this point."""
         core = self.faces.core
         return target_gap(self.problem, core.user_value(core.value_of(Side.Y, y)), self.log.settings.tolerance)
@@ -107,7 +108,7 @@ class Evidence:
         return self.faces.restrict(Solution.by_side(lambda side: self.interior[side].point))
 
     @during(Activity.PROVING)
-    def offer_ray(self, side: Side, vector: DD, if_only_checked: bool = False) -> bool:
+    def offer_ray(self, side: Side, vector: Numbers, if_only_checked: bool = False) -> bool:
         """Whether it shows that side to be infeasible."""
         ray = proved_ray(self.faces.core, side, vector)
         if ray is None and not (if_only_checked and passes_as_ray(self.faces.core, side, vector)):
@@ -120,7 +121,7 @@ class Evidence:
         return True
 
     @during(Activity.SEEKING_A_FACE)
-    def offer_direction(self, side: Side, direction: DD) -> bool:
+    def offer_direction(self, side: Side, direction: Numbers) -> bool:
         """Whether an exact ray or reducing direction lies near this rough one."""
         if self.offer_ray(side, direction):
             return True
@@ -135,11 +136,11 @@ class Evidence:
         self.offer(stack.lift(Solution(stack.core.c, stack.core.b)), digits)
         return True
 
-    def offer_interior(self, side: Side, point: DD) -> bool:
+    def offer_interior(self, side: Side, point: Numbers) -> bool:
         with self.log.proving():
             return self._proved(side, point, strict=True) is not None
 
-    def offer_feasible(self, side: Side, point: DD | None) -> Feasible | None:
+    def offer_feasible(self, side: Side, point: Numbers | None) -> Feasible | None:
         with self.log.proving():
             return self._proved(side, point, strict=False)
 
@@ -241,20 +242,20 @@ class Evidence:
             quality = measure(self.problem, point, (None, None) if self.faces.links else least_eigenvalues)
             self.log.record(kind, point, quality, digits=max(digits, point.digits if point.digits > DIGITS else 0))
 
-    def _best_of(self, side: Side, point: DD | None) -> DD | None:
+    def _best_of(self, side: Side, point: Numbers | None) -> Numbers | None:
         """Zero is optimal for X if b is zero, and for y if C is."""
         core = self.faces.core
         data, length = (core.b, core.length) if side is Side.X else (core.c, core.m)
         return point if data.nonzero.any() or self.faces.needs_interior(side) else DD.zeros(length)
 
-    def _feasible(self, side: Side, point: DD | None) -> Feasible | None:
+    def _feasible(self, side: Side, point: Numbers | None) -> Feasible | None:
         if point is None:
             return None
         is_open = self.faces.links and side not in self.interior
         return (self._proved(side, point, strict=True) if is_open else None) or self._proved(side, point, strict=False)
 
     @during(Activity.PROVING)
-    def _proved(self, side: Side, point: DD | None, strict: bool) -> Feasible | None:
+    def _proved(self, side: Side, point: Numbers | None, strict: bool) -> Feasible | None:
         if (feasible := self.bounds.offer(self.faces, side, point, strict)) is not None:
             self.log.show_bound(side, self.problem.user_value(feasible.value))
             if strict and point is not None:

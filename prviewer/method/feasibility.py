@@ -6,7 +6,7 @@ from prviewer.method import messages
 from prviewer.method.evidence import Evidence
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Diagnosis, SideDiagnosis, SideStatus
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import normalised
 
 
@@ -61,7 +61,7 @@ def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...
     return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.undecided(side, evidence.log.halt))
 
 
-def _ray_margin(problem: Problem, side: Side, ray: DD) -> float:
+def _ray_margin(problem: Problem, side: Side, ray: Numbers) -> float:
     """Minus the share of itself by which each entry of b, or of C, must change before the ray fails."""
     data, ray = problem.b if side is Side.X else problem.c, normalised(ray)
     return -abs(float(problem.value_of(side.opposite, ray))) / (float(np.abs(data.hi) @ np.abs(ray.hi)) or 1.0)

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from prviewer.numerics.dd import Ints
+from prviewer.numerics.numbers import Ints
 
 
 class BlockKind(StrEnum):

@@ -5,8 +5,8 @@ import numpy as np
 from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import Ints
 from prviewer.numerics.memory import room, size_text
+from prviewer.numerics.numbers import Ints
 
 # Each figure is a little under the least that runs were measured to take, so that none is refused that would fit.
 _BYTES_PER_PLACE = {  # for every place, and more for one that constraints use, which presolve cannot drop

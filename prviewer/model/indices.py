@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.model.blocks import Block, BlockKind, block_starts
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Bools, Floats, Ints
 
 
 class Indices:
@@ -21,7 +20,7 @@ class Indices:
         """Each shape of block, the blocks that have it, and a row of places for each of those."""
 
     @cached_property
-    def free(self) -> NDArray[np.bool_]:
+    def free(self) -> Bools:
         free = np.zeros(self.length, dtype=bool)
         for block, _, indices in self.alike:
             free[indices] = block.kind is BlockKind.FREE

@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats
 from prviewer.numerics.decimals import DOUBLE_DIGITS, parse
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
 
 _SHORT_DIGITS = 12
@@ -32,7 +32,7 @@ def looks_rounded(problem: Problem) -> bool:
     return any(part.any() for part in doubts(problem))
 
 
-def _doubts(data: DD) -> Floats:
+def _doubts(data: Numbers) -> Floats:
     doubt = np.zeros(len(data))
     unsure = (np.ldexp(np.frexp(data.hi)[0], _SHORT_BITS) % 1 != 0) | (data.lo != 0)
     unsure &= (data.hi % 1 != 0) | (data.lo % 1 != 0)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from prviewer.model.indices import Indices
-from prviewer.numerics.dd import DD, Floats, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.numbers import Floats, Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 _MODEST = 16
 """Powers of two. If the largest entry of every row and column is within this of 1, no units are looked for."""
@@ -48,7 +48,7 @@ class Units:
         )
 
 
-def natural_units(indices: Indices, a: SparseDD, b: DD, c: DD) -> Units:
+def natural_units(indices: Indices, a: Sparse, b: Numbers, c: Numbers) -> Units:
     (m, length), (first, second) = a.shape, indices.diagonals
     # The matrix [[A, b], [C, 0]] has a node for each row, and two for each column: an entry's row and its column.
     heads = np.flatnonzero(first == np.arange(length))

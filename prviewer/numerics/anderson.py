@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _MEMORY = 16  # iterations; each costs two vectors
 _RIDGE = 1e-8  # keeps the mix modest when the changes are nearly dependent

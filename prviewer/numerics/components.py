@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from prviewer.numerics.dd import Ints
+from prviewer.numerics.numbers import Ints
 
 _SMALL_ORDER = 60  # up to here, one call on the whole is quicker than several on its parts
 

@@ -11,9 +11,9 @@ import numpy as np
 from flint import fmpq
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats, Ints
 from prviewer.numerics.elimination import independent_columns
 from prviewer.numerics.long import Long
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import Rational, binary_order
 
 _FEWEST_BITS, _MOST_BITS = 180, 5000  # from a little over a double-double's to five times the least tolerance's

@@ -13,10 +13,10 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Ints
 from prviewer.numerics.elimination import Elimination
+from prviewer.numerics.numbers import Ints
 from prviewer.numerics.rational import Objects, Rational
-from prviewer.numerics.sparse import SparseDD, largest_by
+from prviewer.numerics.sparse import Sparse, largest_by
 
 ROUGH_BITS = 300
 """Of a solution that is not exact, counted from its largest entry."""
@@ -38,7 +38,7 @@ class Singular(np.linalg.LinAlgError):
 class SquareSystem:
     """A `Rational` matrix that should be invertible. Where doubles cannot tell, it is eliminated in fractions."""
 
-    def __init__(self, matrix: SparseDD) -> None:
+    def __init__(self, matrix: Sparse) -> None:
         self._matrix = matrix
 
     def solve(self, right_side: Rational, most_bits: float = np.inf) -> tuple[Rational, bool]:
@@ -67,7 +67,7 @@ class SquareSystem:
 class _Lifting:
     """Raises `ArithmeticError` if the matrix is beyond doubles."""
 
-    def __init__(self, matrix: SparseDD) -> None:
+    def __init__(self, matrix: Sparse) -> None:
         from scipy.sparse import csc_array, csr_array, vstack
         from scipy.sparse.linalg import splu
 
@@ -158,7 +158,7 @@ class _Recogniser:
         return Rational(list(map(nearest, range(len(integers)))))
 
 
-def _whole_rows(matrix: SparseDD) -> tuple[Objects, Objects]:
+def _whole_rows(matrix: Sparse) -> tuple[Objects, Objects]:
     """The least multiple of each row that makes it whole, and the entries then."""
     values, multiples = Rational.of(matrix.values).exact, np.ones(matrix.shape[0], dtype=object)
     denominators = np.array([int(value.q) for value in values], dtype=object)

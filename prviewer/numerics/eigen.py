@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.products import congruence
 
 _RESOLVED = 1e-11  # doubles give five digits of an eigenvalue this far below the largest

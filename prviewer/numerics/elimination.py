@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpq, fmpq_mat, nmod_mat
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import ZERO, Rational, as_floats
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 Row = dict[int, fmpq]
 
@@ -27,7 +27,7 @@ _OPERATIONS_AN_UPDATE = 1e4  # for the clock
 class Elimination:
     """Solves `matrix @ d = r`, moving as few unknowns as there are independent rows, and those with most `room`."""
 
-    def __init__(self, matrix: SparseDD, room: Floats) -> None:
+    def __init__(self, matrix: Sparse, room: Floats) -> None:
         self._matrix = matrix
         self._rows: list[Row] = [{} for _ in range(matrix.shape[0])]
         self._users: dict[int, set[int]] = defaultdict(set)

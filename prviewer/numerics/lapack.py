@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import cython_lapack
 
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 
 @cache

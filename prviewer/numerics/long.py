@@ -12,9 +12,10 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 Limbs = NDArray[np.int64]
 
@@ -45,7 +46,7 @@ class Long:
         return _carried(np.array(limbs, dtype=np.int64), top, passes=1)
 
     @staticmethod
-    def of_dd(values: DD, bits: int = 160) -> Long:
+    def of_dd(values: Numbers, bits: int = 160) -> Long:
         return (Long.of(values.hi, bits) + Long.of(values.lo, bits - 40)).rounded(bits)
 
     @staticmethod
@@ -94,7 +95,7 @@ class Long:
             total += np.ldexp(self.limbs[k], BITS * (self.top - k) + exponent)
         return total
 
-    def nearest_dd(self) -> DD:
+    def nearest_dd(self) -> Numbers:
         total = DD.zeros(self.shape)
         for k in reversed(range(0, len(self.limbs), 2)):
             total = total + Long(self.limbs[k : k + 2], self.top - k).floats()
@@ -149,7 +150,7 @@ class Long:
 class SparseLong:
     """A sparse matrix, rounded once to so many bits, that multiplies long vectors."""
 
-    def __init__(self, matrix: SparseDD, bits: int) -> None:
+    def __init__(self, matrix: Sparse, bits: int) -> None:
         from scipy.sparse import csr_array
 
         self._values = Long.nearest(Rational.of(matrix.values), bits)

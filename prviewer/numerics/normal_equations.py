@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.superlu import Ordering, pivoted_lu
 
 Solver = Callable[[Floats], Floats]

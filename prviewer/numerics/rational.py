@@ -1,4 +1,4 @@
-"""Arrays of exact fractions, which pass for the nearest double-doubles wherever 32 digits will do."""
+"""Arrays of exact fractions."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from prviewer.numerics.dd import DD, Floats, Ints, two_sum
+from prviewer.numerics.dd import DD, two_sum
+from prviewer.numerics.numbers import Bools, Floats, Ints, Numbers
 
 Objects = NDArray[np.object_]
 
@@ -21,11 +22,8 @@ ZERO, ONE = fmpq(0), fmpq(1)
 _THIRTY_DIGITS = Context(prec=30)
 
 
-class Rational(DD):
-    """`exact` holds python-flint's fractions; `hi` and `lo` are found from them on first use.
-
-    Rearranging keeps the array exact, as does arithmetic between two of them. Anything else gives a plain `DD`.
-    """
+class Rational(Numbers):
+    """`exact` holds python-flint's fractions, from which `hi` and `lo` are found on first use."""
 
     __slots__ = ("exact",)
 
@@ -45,8 +43,8 @@ class Rational(DD):
         self.hi, self.lo = hi, lo
         return hi if name == "hi" else lo
 
-    @staticmethod
-    def of(value: DD | ArrayLike) -> Rational:
+    @classmethod
+    def of(cls, value: Any) -> Rational:
         """Doubles or double-doubles, taken as exact."""
         if isinstance(value, Rational):
             return value
@@ -57,7 +55,7 @@ class Rational(DD):
         return exact
 
     @staticmethod
-    def of_short_decimals(data: DD) -> Rational:
+    def of_short_decimals(data: Numbers) -> Rational:
         """Each entry is a double, or stands for a decimal of at most 30 digits. Otherwise raises ValueError."""
         if isinstance(data, Rational):
             return data
@@ -69,8 +67,8 @@ class Rational(DD):
         exact.lo = data.lo
         return exact
 
-    @staticmethod
-    def zeros(shape: int | tuple[int, ...]) -> Rational:
+    @classmethod
+    def zeros(cls, shape: int | tuple[int, ...]) -> Rational:
         return Rational(np.full(shape, ZERO, dtype=object))
 
     @staticmethod
@@ -83,8 +81,12 @@ class Rational(DD):
         return self.exact.shape
 
     @property
-    def nonzero(self) -> NDArray[np.bool_]:
+    def nonzero(self) -> Bools:
         return self.exact.astype(bool)
+
+    @property
+    def plain(self) -> DD:
+        return DD(self.hi, self.lo)
 
     @property
     def transposed(self) -> Rational:
@@ -96,7 +98,7 @@ class Rational(DD):
     def fractions(self) -> list[Fraction]:
         return [as_fraction(value) for value in self.exact.ravel()]
 
-    def equals(self, other: DD) -> NDArray[np.bool_]:
+    def equals(self, other: Numbers) -> Bools:
         return self.exact == Rational.of(other).exact
 
     def scattered(self, indices: Any, shape: int | tuple[int, ...]) -> Rational:
@@ -123,11 +125,9 @@ class Rational(DD):
 
         return Rational([short(value) for value in self.exact.ravel()]).reshape(*self.shape)
 
-    def joined(self, others: Sequence[DD], axis: int) -> DD:
-        exact = [part.exact for part in others if isinstance(part, Rational)]
-        if len(exact) < len(others):
-            return super().joined(others, axis)
-        return Rational(np.concatenate([self.exact, *exact], axis))
+    @classmethod
+    def concatenate(cls, parts: Sequence[Numbers], axis: int = 0) -> Rational:
+        return Rational(np.concatenate(list(map(_operand, parts)), axis))
 
     def __getitem__(self, index: Any) -> Rational:
         return Rational(self.exact[index])
@@ -135,15 +135,17 @@ class Rational(DD):
     def __neg__(self) -> Rational:
         return Rational(-self.exact)
 
-    def __add__(self, other: DD | Floats | float) -> DD:
-        return Rational(self.exact + other.exact) if isinstance(other, Rational) else super().__add__(other)
+    def __add__(self, other: Any) -> Rational:
+        return Rational(self.exact + _operand(other))
 
-    def __mul__(self, other: DD | Floats | float) -> DD:
-        return Rational(self.exact * other.exact) if isinstance(other, Rational) else super().__mul__(other)
+    def __mul__(self, other: Any) -> Rational:
+        return Rational(self.exact * _operand(other))
 
-    def dot(self, other: DD) -> Fraction:
-        if not isinstance(other, Rational):
-            return super().dot(other)
+    def __truediv__(self, other: Any) -> Rational:
+        return Rational(self.exact / _operand(other))
+
+    def dot(self, other: Numbers) -> Fraction:
+        other = Rational(_operand(other))
         both = self.nonzero & other.nonzero
         scaled, scale = other[both].cleared()
         return as_fraction((self.exact[both] * scaled.exact).sum(initial=ZERO) / scale)
@@ -152,6 +154,16 @@ class Rational(DD):
         """Times the largest denominator, and that. Exact solutions share a huge one, which costs each sum a gcd."""
         scale = max((value.q for value in self.exact), default=1) * ONE
         return Rational(self.exact * scale), scale
+
+
+def _operand(value: Any) -> Any:
+    if isinstance(value, Rational):
+        return value.exact
+    if isinstance(value, np.ndarray) and value.dtype.kind in "ib":
+        return value.astype(np.intp).astype(object)
+    if not isinstance(value, int | fmpq):
+        raise TypeError(f"exact fractions are mixed with {type(value).__name__}")
+    return value
 
 
 def exactly(value: Any) -> fmpq:
@@ -205,7 +217,7 @@ def _short_decimal(hi: float, lo: float) -> fmpq:
     return decimal
 
 
-def normalised(point: DD) -> DD:
+def normalised(point: Numbers) -> Numbers:
     """Times the power of two that brings its largest entry near 1."""
     if isinstance(point, Rational):
         return point.doubled(-binary_order(max(np.abs(point.exact).ravel(), default=ZERO)))

@@ -9,7 +9,8 @@ from prviewer.model.problem import Problem
 from prviewer.model.spectra import head_count, reflected
 from prviewer.numerics import clock
 from prviewer.numerics.components import block_indices
-from prviewer.numerics.dd import Floats, Ints, two_sum
+from prviewer.numerics.dd import two_sum
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.proof.balls import Ball, U, above, congruence, sum_products
 
 _MOST_ROUNDS = 4  # two use up the digits of a double-double, and the others test what they leave

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats, Ints, two_product, two_sum
+from prviewer.numerics.dd import DD, two_product, two_sum
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.unproved import TOO_LARGE, Unproved
 
@@ -43,7 +44,7 @@ class Ball:
         return Ball(*two_sum(point.hi, point.lo), np.zeros(point.shape))
 
     @staticmethod
-    def of_data(data: DD, short_decimals: bool) -> Ball:
+    def of_data(data: Numbers, short_decimals: bool) -> Ball:
         """The numbers that the user wrote, as `Problem.short_decimals` describes them."""
         hi, lo = two_sum(data.hi, data.lo)
         inexact = lo != 0 if short_decimals and not isinstance(data, Rational) else data.nonzero

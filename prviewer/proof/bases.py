@@ -1,6 +1,6 @@
 """A change of basis in each PSD block of a flat vector."""
 
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 Bases = list[tuple[Ints, Floats]]
 """For the PSD blocks of each order, their (count, n, n) places in a flat vector, and their V."""

@@ -15,8 +15,8 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Proof
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
-from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import to_decimal
+from prviewer.numerics.numbers import Numbers
 from prviewer.proof.faces import Faces
 from prviewer.proof.hints.spare_points import spare_points
 from prviewer.proof.prover import Feasible, Prover
@@ -28,11 +28,11 @@ class Bound:
     value: Fraction
     faces: Faces
     side: Side
-    on_face: DD
+    on_face: Numbers
     """What the proof was given."""
 
     @cached_property
-    def point(self) -> DD:
+    def point(self) -> Numbers:
         """The same in the user's problem, with no direction added."""
         return self.faces.lift_exactly(self.side, self.on_face)
 
@@ -46,7 +46,7 @@ class Bounds:
         self.why_not = dict.fromkeys(Side, why_not)
         self._provers: dict[Problem, Prover] = {}
 
-    def offer(self, faces: Faces, side: Side, point: DD | None, strict: bool = False) -> Feasible | None:
+    def offer(self, faces: Faces, side: Side, point: Numbers | None, strict: bool = False) -> Feasible | None:
         """`point` is one of `faces.core`. Returns None if nothing is proved."""
         began = perf_counter()
         if faces.core not in self._provers:
@@ -62,7 +62,7 @@ class Bounds:
             self.best[side] = Bound(feasible.value, faces, side, point)
         return feasible
 
-    def offer_all(self, side: Side, points: Iterable[DD]) -> None:
+    def offer_all(self, side: Side, points: Iterable[Numbers]) -> None:
         """Points of the user's problem, of ever worse value. The reason for a failure stays that of an earlier one."""
         why_not = self.why_not[side]
         for point in points:

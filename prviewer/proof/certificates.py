@@ -10,7 +10,8 @@ import numpy as np
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind
 from prviewer.model.spectra import min_eigenvalue, spectra
-from prviewer.numerics.dd import DD, EPSILON
+from prviewer.numerics.dd import EPSILON
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational, normalised
 from prviewer.numerics.sparse import largest_by
 from prviewer.proof.face_search import reduced_near
@@ -25,7 +26,7 @@ _ROUGH = 1e-10  # a vector that is further than this from its ray is not handed 
 _CLEARLY_POSITIVE = 1e-9  # of the largest eigenvalue of such a ray
 
 
-def proved_ray(problem: Problem, side: Side, vector: DD) -> DD | None:
+def proved_ray(problem: Problem, side: Side, vector: Numbers) -> Numbers | None:
     """`vector`, or an exact ray very near it, if that proves `side` infeasible.
 
     For side x that is a y with -A*y in K and b'y > 0; for side y, an X in K with A(X) = 0 and <C,X> < 0.
@@ -42,11 +43,11 @@ def proved_ray(problem: Problem, side: Side, vector: DD) -> DD | None:
     return None
 
 
-def prove_ray(problem: Problem, side: Side, vector: DD) -> bool:
+def prove_ray(problem: Problem, side: Side, vector: Numbers) -> bool:
     return proved_ray(problem, side, vector) is not None
 
 
-def passes_as_ray(problem: Problem, side: Side, vector: DD, defect: float = RAY_DEFECT) -> bool:
+def passes_as_ray(problem: Problem, side: Side, vector: Numbers, defect: float = RAY_DEFECT) -> bool:
     """The check of an irrational ray on the boundary of the cone, which no rational point can prove.
 
     In the problem's natural units it must be a ray to 20 digits, of a clear rank: eigenvalues that fade by degrees
@@ -63,7 +64,7 @@ def passes_as_ray(problem: Problem, side: Side, vector: DD, defect: float = RAY_
     return not ((values > defect * values.max()) & (values < _CLEARLY_POSITIVE * values.max())).any()
 
 
-def ray_defect(problem: Problem, side: Side, vector: DD) -> float:
+def ray_defect(problem: Problem, side: Side, vector: Numbers) -> float:
     """How far `vector` is from a ray, for each unit that it gains; infinite if it gains nothing. This is no proof.
 
     A feasible point of `side` is at least about 1 / defect times as large as the data suggest.
@@ -82,12 +83,12 @@ def ray_defect(problem: Problem, side: Side, vector: DD) -> float:
     return float(defect * np.abs(data).max() / gain)
 
 
-def _gain(problem: Problem, side: Side, vector: DD) -> Fraction:
+def _gain(problem: Problem, side: Side, vector: Numbers) -> Fraction:
     value = problem.value_of(side.opposite, vector)
     return value if side is Side.X else -value
 
 
-def prove_interior(problem: Problem, side: Side, vector: DD) -> bool:
+def prove_interior(problem: Problem, side: Side, vector: Numbers) -> bool:
     """Whether `side` is proved to have a strictly feasible point at or very near `vector`, its X or its y."""
     with suppress(Unproved):
         return bool(Prover(problem).feasible(side, vector, strict=True))
@@ -119,7 +120,7 @@ def replayed(faces: Faces, certificates: Iterable[Certificate]) -> tuple[Faces, 
     return faces, passed
 
 
-def _cut_near(faces: Faces, side: Side, vector: DD) -> Faces | None:
+def _cut_near(faces: Faces, side: Side, vector: Numbers) -> Faces | None:
     if not isinstance(vector, Rational) and not np.isfinite([vector.hi, vector.lo]).all():
         return None
     with suppress(Unproved):

@@ -8,7 +8,7 @@ import numpy as np
 
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 from prviewer.proof.balls import Ball, U, above, congruence, dot
 from prviewer.proof.bases import Bases, turned
 from prviewer.proof.hints import solving_plan

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import Rational, simplified
-from prviewer.numerics.sparse import SparseDD, positions
+from prviewer.numerics.sparse import Sparse, positions
 from prviewer.proof.balls import Ball, above, sum_products
 from prviewer.proof.hints import solving_plan
 from prviewer.proof.hints.room import FURTHEST_MOVE
@@ -27,7 +28,7 @@ class Equations:
     columns: Ints
     values: Ball
     right_side: Ball
-    exactly: Callable[[], SparseDD | None]
+    exactly: Callable[[], Sparse | None]
     """The same rows in exact numbers, with the right side as a last column, if the data are known exactly."""
 
     @property
@@ -78,13 +79,11 @@ def _require_redundant(equations: Equations, left_over: solving_plan.LeftOver) -
         _confirm_combinations(equations, exact, rows)
 
 
-def _confirm_combinations(equations: Equations, exact: SparseDD, left_over: solving_plan.LeftOver) -> None:
+def _confirm_combinations(equations: Equations, exact: Sparse, left_over: solving_plan.LeftOver) -> None:
     i, j = np.nonzero(np.isfinite(left_over.coefficients) & (left_over.coefficients != 0))
     guesses, position = np.unique(left_over.coefficients[i, j], return_inverse=True)
     simple = Rational([simplified(guess, abs(guess) / _GUESS_PRECISION) for guess in Rational.of(guesses).exact])
-    combinations = SparseDD.from_entries(
-        (len(left_over.rows), equations.count), i, left_over.basis[j], simple[position]
-    )
+    combinations = Sparse.from_entries((len(left_over.rows), equations.count), i, left_over.basis[j], simple[position])
     left = exact.take_rows(left_over.rows) + -combinations @ exact
     if np.isin(left.columns, [*np.unique(equations.columns), exact.shape[1] - 1]).any():
         raise Unproved(NEARLY_DEPENDENT)

@@ -10,10 +10,10 @@ import numpy as np
 
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
 from prviewer.numerics.elimination import Elimination
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.exact_cones import require_in_cone
 from prviewer.proof.frames import Frame, RealForm, symmetric_map
 from prviewer.proof.hints import inward
@@ -26,13 +26,13 @@ from prviewer.proof.unproved import Unproved
 class Repair:
     """Makes points like `near` meet the equations of their side: A(X) = b, or Z = 0 on free blocks."""
 
-    def __init__(self, problem: Problem, side: Side, near: DD) -> None:
+    def __init__(self, problem: Problem, side: Side, near: Numbers) -> None:
         """`problem` must be exact."""
         self._problem, self._side, self._near = problem, side, near
         self.least_eigenvalue = 0.0
         """Of the last point that was found feasible."""
 
-    def feasible(self, point: DD, strict: bool = False) -> Rational:
+    def feasible(self, point: Numbers, strict: bool = False) -> Rational:
         """Raises `Unproved` unless the corrected point is in the cone, or with `strict` in its interior."""
         problem, point, (equations, right_side) = self._problem, Rational.of(point), self._equations
         unknowns = point[problem.indices.upper] if self._side is Side.X else point
@@ -40,19 +40,19 @@ class Repair:
         if residual.nonzero.any():
             if (correction := self._elimination.solve(residual)) is None:
                 raise Unproved("it does not meet its equations")
-            unknowns = Rational.of(unknowns + correction)
-        point = Rational.of(self._spread.times(unknowns)) if self._side is Side.X else unknowns
+            unknowns = unknowns + correction
+        point = self._spread.times(unknowns) if self._side is Side.X else unknowns
         self.least_eigenvalue = require_in_cone(
-            problem, point if self._side is Side.X else Rational.of(problem.slack(point)), strict
+            problem, point if self._side is Side.X else problem.slack(point), strict
         )
         return point
 
     @cached_property
-    def _spread(self) -> SparseDD:
+    def _spread(self) -> Sparse:
         return symmetric_map(self._problem, self._problem.indices.upper)
 
     @cached_property
-    def _equations(self) -> tuple[SparseDD, DD]:
+    def _equations(self) -> tuple[Sparse, Numbers]:
         problem, free = self._problem, np.flatnonzero(self._problem.indices.free)
         if self._side is Side.X:
             return problem.a @ self._spread, problem.b
@@ -63,7 +63,7 @@ class Repair:
         return Elimination(self._equations[0], room_of_unknowns(self._problem, self._side, self._near))
 
 
-def exact_points_near(problem: Problem, side: Side, point: DD) -> Iterator[Rational]:
+def exact_points_near(problem: Problem, side: Side, point: Numbers) -> Iterator[Rational]:
     """Feasible points of an exact problem: `point` corrected, then moved inward and corrected, then on its faces."""
     repair = Repair(problem, side, point)
     with suppress(Unproved):
@@ -74,7 +74,7 @@ def exact_points_near(problem: Problem, side: Side, point: DD) -> Iterator[Ratio
     yield from on_guessed_faces(problem, side, point)
 
 
-def on_guessed_faces(problem: Problem, side: Side, point: DD, is_direction: bool = False) -> Iterator[Rational]:
+def on_guessed_faces(problem: Problem, side: Side, point: Numbers, is_direction: bool = False) -> Iterator[Rational]:
     """Feasible points of an exact problem, each on a face that `point` seems to approach.
 
     A direction is a point of a problem whose b, or C, is zero. It is never returned as zero.

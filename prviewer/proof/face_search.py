@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.exact_points import on_guessed_faces
 from prviewer.proof.faces import Faces
@@ -23,7 +23,7 @@ def partially_reduced(faces: Faces, only: Side | None = None) -> Faces:
     return faces
 
 
-def reduced_near(faces: Faces, side: Side, vector: DD) -> Faces | None:
+def reduced_near(faces: Faces, side: Side, vector: Numbers) -> Faces | None:
     """Restricted by an exact direction near a rough one of `faces.core`, if there is one to be guessed."""
     if (problem := faces.core.exact) is None or not vector.nonzero.any():
         return None

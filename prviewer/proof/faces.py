@@ -20,7 +20,7 @@ from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.exact_cones import exposed_face
 from prviewer.proof.frames import Frame, RealForm
@@ -38,7 +38,7 @@ class Face:
         return self.frame.side
 
     @property
-    def exposing(self) -> DD:
+    def exposing(self) -> Numbers:
         return -self.frame.problem.a.transposed_times(self.direction) if self.side is Side.X else self.direction
 
     @property
@@ -88,16 +88,16 @@ class Faces:
             raise Unproved("it is no reducing direction")
         return Faces(self.problem, (*faces.links, Face(Frame(core, side, spans), direction)), real)
 
-    def lift_x(self, x: DD, down_to: int | None = None) -> DD:
+    def lift_x(self, x: Numbers, down_to: int | None = None) -> Numbers:
         """An X of `core` as the user's, or as one of the problem that so many links leave. No direction is added."""
         for face in reversed(self.links[down_to:]):
             x = face.frame.lift_x(x)
         return self.real.lift_x(x) if self.real and down_to is None else x
 
-    def lift(self, side: Side, point: DD) -> DD:
+    def lift(self, side: Side, point: Numbers) -> Numbers:
         return self.lift_x(point) if side is Side.X else point
 
-    def lift_exactly(self, side: Side, point: DD) -> DD:
+    def lift_exactly(self, side: Side, point: Numbers) -> Numbers:
         return self.lift(side, Rational.of(point)) if self.links and side is Side.X else point
 
     def restrict(self, point: Solution) -> Solution:
@@ -106,7 +106,7 @@ class Faces:
             x, z = None if x is None else link.restrict_x(x), None if z is None else link.restrict_z(z)
         return replace(point, x=x, z=z)
 
-    def restrict_point(self, side: Side, point: DD) -> DD:
+    def restrict_point(self, side: Side, point: Numbers) -> Numbers:
         x = self.restrict(Solution(point)).x if side is Side.X else None
         return point if x is None else x
 
@@ -144,4 +144,4 @@ def _exposing_and_gain(problem: Problem, side: Side, direction: Rational) -> tup
         exposing, gain, residual = direction, -problem.c.dot(direction), problem.a.times(direction)
     if residual.nonzero.any():
         raise Unproved("it does not meet its equations")
-    return Rational.of(exposing), gain
+    return exposing, gain

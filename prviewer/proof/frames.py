@@ -14,9 +14,9 @@ import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.exact_cones import require_face
 from prviewer.proof.spans import Span
 
@@ -39,7 +39,7 @@ class Frame:
         self.couplings = couplings if side is Side.X else [-coupling.transposed for coupling in couplings]
         """X is X' multiplied by the identity plus each of these. They commute."""
 
-    def _coupling(self, by_rows: bool) -> SparseDD:
+    def _coupling(self, by_rows: bool) -> Sparse:
         """What T does to the rows of each block, or to its columns, less the identity."""
         parts = [(np.zeros(0, np.intp), np.zeros(0, np.intp), Rational.zeros(0))]
         for index, span in self.spans.items():
@@ -51,10 +51,10 @@ class Frame:
                 parts.append((indices[~span.kept][i].ravel(), indices[span.kept][j].ravel(), values))
         rows, columns, entries = zip(*parts, strict=True)
         shape = (self.problem.length, self.problem.length)
-        return SparseDD.from_entries(shape, np.concatenate(rows), np.concatenate(columns), DD.concatenate(entries))
+        return Sparse.from_entries(shape, np.concatenate(rows), np.concatenate(columns), Rational.concatenate(entries))
 
     @cached_property
-    def data(self) -> SparseDD:
+    def data(self) -> Sparse:
         """The rows of A, and then C, as they act on X'."""
         data = self.problem.a.with_row(self.problem.c)
         for coupling in self.couplings:
@@ -70,7 +70,7 @@ class Frame:
         return upper[(touched & ~self.inside)[upper]]
 
     @cached_property
-    def _spread(self) -> SparseDD:
+    def _spread(self) -> Sparse:
         """X' from the X of `core`."""
         count = int(self.inside.sum())
         return symmetric_map(self.problem, np.append(np.flatnonzero(self.inside), self._free), mirrored_from=count)
@@ -95,29 +95,29 @@ class Frame:
         """For each block of `core`, the block that it comes from."""
         return np.array([*self._blocks, *[0] * bool(len(self._free))], dtype=np.intp)
 
-    def x_in_frame(self, x: DD) -> DD:
+    def x_in_frame(self, x: Numbers) -> Numbers:
         for coupling in self.couplings:
             x = x - coupling.times(x)
         return x
 
-    def z_in_frame(self, z: DD) -> DD:
+    def z_in_frame(self, z: Numbers) -> Numbers:
         for coupling in self.couplings:
             z = z + coupling.transposed_times(z)
         return z
 
-    def x_from_frame(self, x: DD) -> DD:
+    def x_from_frame(self, x: Numbers) -> Numbers:
         """Exactly symmetric, even in double-double."""
         for coupling in self.couplings:
             x = x + coupling.times(x)
         return x[np.minimum(self.problem.indices.mirror, np.arange(len(x)))]
 
-    def lift_x(self, x: DD) -> DD:
+    def lift_x(self, x: Numbers) -> Numbers:
         return self.x_from_frame(self._spread.times(x))
 
-    def restrict_x(self, x: DD) -> DD:
+    def restrict_x(self, x: Numbers) -> Numbers:
         return self.x_in_frame(x)[np.append(np.flatnonzero(self.inside), self._free)]
 
-    def restrict_z(self, z: DD) -> DD:
+    def restrict_z(self, z: Numbers) -> Numbers:
         return self._spread.transposed_times(self.z_in_frame(z))
 
 
@@ -131,39 +131,39 @@ class RealForm:
         blocks = tuple(Block(BlockKind.PSD, 2 * b.size) if b.kind is BlockKind.HERMITIAN else b for b in problem.blocks)
         parts = [_real_form_map(block) for block in problem.blocks]
         tops = np.cumsum([0, *(part.shape[0] for part in parts)])
-        self._embedding = SparseDD.from_entries(
+        self._embedding = Sparse.from_entries(
             (int(tops[-1]), problem.length),
             np.concatenate([part.rows + top for part, top in zip(parts, tops, strict=False)]),
             np.concatenate([part.columns + start for part, start in zip(parts, problem.starts, strict=False)]),
-            DD.concatenate([part.values for part in parts]),
+            Rational.concatenate([part.values for part in parts]),
         )
         self._doubled = np.repeat([b.kind is BlockKind.HERMITIAN for b in problem.blocks], np.diff(tops))
         a, c = problem.a @ self._embedding.transposed, self._embedding.times(problem.c)
         self.core = replace(problem, blocks=blocks, a=a, c=c, readouts=())
 
-    def lift_x(self, x: DD) -> DD:
+    def lift_x(self, x: Numbers) -> Numbers:
         return x if self._embedding is None else self._embedding.transposed_times(x)
 
-    def restrict_x(self, x: DD) -> DD:
+    def restrict_x(self, x: Numbers) -> Numbers:
         return x if self._embedding is None else self._embedding.times(x).doubled(-1 * self._doubled)
 
-    def restrict_z(self, z: DD) -> DD:
+    def restrict_z(self, z: Numbers) -> Numbers:
         return z if self._embedding is None else self._embedding.times(z)
 
 
-def _real_form_map(block: Block) -> SparseDD:
+def _real_form_map(block: Block) -> Sparse:
     indices, n = np.arange(block.length), block.size
     if block.kind is not BlockKind.HERMITIAN:
-        return SparseDD((block.length, block.length), indices, indices, Rational.of(np.ones(block.length)))
+        return Sparse((block.length, block.length), indices, indices, Rational.of(np.ones(block.length)))
     square = indices.reshape(n, n)
     sources = np.concatenate([np.tile(each, (2, 2)).ravel() for each in (square, square.T)])
     weights = np.concatenate([np.kron([[1, -sign], [sign, 1]], np.full((n, n), 0.5)).ravel() for sign in (1, -1)])
-    return SparseDD.from_entries((4 * n * n, n * n), np.tile(np.arange(4 * n * n), 2), sources, Rational.of(weights))
+    return Sparse.from_entries((4 * n * n, n * n), np.tile(np.arange(4 * n * n), 2), sources, Rational.of(weights))
 
 
-def symmetric_map(problem: Problem, indices: Ints, mirrored_from: int = 0) -> SparseDD:
+def symmetric_map(problem: Problem, indices: Ints, mirrored_from: int = 0) -> Sparse:
     """The matrix that puts one number at each of `indices` and, from some number on, at its mirror image too."""
     images, numbers = problem.indices.mirror[indices], np.arange(len(indices))
     twice = (images != indices) & (numbers >= mirrored_from)
     rows, columns = np.append(indices, images[twice]), np.append(numbers, numbers[twice])
-    return SparseDD.from_entries((problem.length, len(indices)), rows, columns, Rational.of(np.ones(len(rows))))
+    return Sparse.from_entries((problem.length, len(indices)), rows, columns, Rational.of(np.ones(len(rows))))

@@ -17,8 +17,9 @@ from prviewer.model.result import Nearby
 from prviewer.model.rounded_data import doubts
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import min_eigenvalue
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import to_decimal
+from prviewer.numerics.numbers import Floats
 from prviewer.proof.ball_cones import doubtful_block
 from prviewer.proof.balls import Ball, above, dot, sum_products
 from prviewer.proof.unproved import TOO_LARGE, Unproved

@@ -10,9 +10,10 @@ import numpy as np
 
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, EPSILON, Floats
+from prviewer.numerics.dd import DD, EPSILON
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD, power_scales
+from prviewer.numerics.sparse import Sparse, power_scales
 from prviewer.proof import eigenbasis
 from prviewer.proof.ball_cones import doubtful_block
 from prviewer.proof.balls import Ball, U, dot, sum_products
@@ -46,7 +47,7 @@ class Prover:
             )
         self.free, self.mirror, self.diagonals = problem.indices.free, problem.indices.mirror, problem.indices.diagonals
 
-    def feasible(self, side: Side, point: DD | None, strict: bool = False, ray: bool = False) -> Feasible:
+    def feasible(self, side: Side, point: Numbers | None, strict: bool = False, ray: bool = False) -> Feasible:
         """Raises `Unproved` if none is found. With `strict` it is in the interior. With `ray` its scale is free."""
         name, length = ("X", self.problem.length) if side is Side.X else ("y", self.problem.m)
         if point is None:
@@ -82,7 +83,7 @@ class Prover:
         if not strict:
             yield from (partial(near, rooms, zero, strict) for zero in zeros)
 
-    def _exactly(self, side: Side, point: DD, strict: bool, ray: bool) -> Iterator[Callable[[], Feasible]]:
+    def _exactly(self, side: Side, point: Numbers, strict: bool, ray: bool) -> Iterator[Callable[[], Feasible]]:
         if not is_nearly_feasible(self.problem, side, point) or (problem := self.problem.exact) is None:
             return
 
@@ -109,7 +110,7 @@ class Prover:
 
     @cached_property
     def _equations_on_x(self) -> Equations:
-        def exactly() -> SparseDD | None:
+        def exactly() -> Sparse | None:
             exact = self.problem.exact
             return None if exact is None else exact.a.with_column(exact.b)
 
@@ -136,7 +137,7 @@ class Prover:
         if self.problem.short_decimals and stated.any():  # then the same doubles stand for the same numbers
             stated &= repeated_indices(self.problem, stated)[0] == np.arange(len(zero))
 
-        def exactly() -> SparseDD | None:
+        def exactly() -> Sparse | None:
             exact = self.problem.exact
             return None if exact is None else exact.a.with_row(exact.c).transposed.take_rows(np.flatnonzero(stated))
 
@@ -164,6 +165,6 @@ class Prover:
         order = np.argsort(mirrored)
         pairs = [(keys, mirrored[order]), *((part, part[order]) for part in (a.values.hi, a.values.lo))]
         pairs += [(part, part[self.mirror]) for part in (c.hi, c.lo)]
-        data = DD.concatenate([a.values, b, c])
+        data = DD.concatenate([a.values.plain, b.plain, c.plain])
         numbers = np.isfinite(data.hi) & (np.abs(data.lo) <= 2 * U * np.abs(data.hi))
         return bool(numbers.all() and (keys[1:] > keys[:-1]).all() and all(np.array_equal(*pair) for pair in pairs))

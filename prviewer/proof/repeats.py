@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 
 
 def repeated_indices(problem: Problem, among: Any) -> tuple[Ints, Floats]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.proof.balls import Ball, U, above
 from prviewer.proof.hints.solving_plan import SparseStage, Stage
 from prviewer.proof.unproved import Unproved

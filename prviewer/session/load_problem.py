@@ -6,7 +6,7 @@ import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Readout, Side
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.session.hdf5.node import Node
 
 _LEAST_SIZE = {BlockKind.ROTATED_LORENTZ: 2}
@@ -45,11 +45,11 @@ def _readout(node: Node, width: int) -> Readout:
     return Readout(node.text("title"), names, fields)
 
 
-def _sparse(node: Node, shape: tuple[int, int]) -> SparseDD:
+def _sparse(node: Node, shape: tuple[int, int]) -> Sparse:
     values = node.long_vector("value", None)
     rows, columns = node.indices("row", shape[0], len(values)), node.indices("column", shape[1], len(values))
     node.require((np.diff(rows * shape[1] + columns) > 0).all(), "has entries out of order")
-    return SparseDD(shape, rows, columns, values)
+    return Sparse(shape, rows, columns, values)
 
 
 def _is_symmetric(problem: Problem) -> bool:

@@ -22,9 +22,9 @@ from prviewer.model.quality import Quality
 from prviewer.model.result import Certificate, Exact, Nearby, Result, SideDiagnosis
 from prviewer.model.solution import Origin, Solution
 from prviewer.model.steps import Step
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.session import ABSENT, FILE_FORMAT, FILE_VERSION
 from prviewer.session.hdf5.fraction_bytes import FractionBytes
 from prviewer.session.hdf5.tree import Joined, Tree, text_column, write_tree
@@ -151,7 +151,7 @@ def _readout(readout: Readout) -> Tree:
     return {"title": readout.title, "names": text_column(readout.names), "fields": _numbered(fields)}
 
 
-def _sparse(matrix: SparseDD) -> Tree:
+def _sparse(matrix: Sparse) -> Tree:
     return {"row": _ints(matrix.rows), "column": _ints(matrix.columns), "value": matrix.values}
 
 
@@ -167,7 +167,7 @@ def _points(points: Sequence[Solution], problem: Problem) -> Tree:
     return {"points": table, "vectors": vectors, "origins": _numbered(map(_origin, origins.items))}
 
 
-def _stacked(vectors: Sequence[DD], length: int) -> Tree:
+def _stacked(vectors: Sequence[Numbers], length: int) -> Tree:
     nearest = {part: Joined([getattr(vector, part)[None] for vector in vectors], (length,)) for part in ("hi", "lo")}
     exact = {row: vector.exact for row, vector in enumerate(vectors) if isinstance(vector, Rational)}
     if not exact:

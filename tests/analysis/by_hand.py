@@ -13,7 +13,7 @@ from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step, StepKind
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 NASTY = "<b>=1+1"
 
@@ -24,7 +24,7 @@ def flat(*parts):
 
 def problem_of(blocks, c, rows, b, **more):
     c = flat(c)
-    a = SparseDD.from_dense(DD.of(np.array([flat(row) for row in rows]).reshape(len(rows), len(c))))
+    a = Sparse.from_dense(DD.of(np.array([flat(row) for row in rows]).reshape(len(rows), len(c))))
     return Problem(tuple(Block(BlockKind(kind), size) for kind, size in blocks), DD.of(c), a, DD.of(flat(b)), **more)
 
 
@@ -84,7 +84,7 @@ def named_program():
     """min x1 + 2 x2 with 3 x1 + 3 x2 = 1: x = (1/3, 0), the dual is 1/3, and the reduced costs are (0, 1)."""
 
     def matrix(*rows):
-        return SparseDD.from_dense(DD.of(np.array(rows, float)))
+        return Sparse.from_dense(DD.of(np.array(rows, float)))
 
     columns = {"value": matrix([1, 0, 0, 0], [0, 1, 0, 0]), "reduced cost": matrix([0, 0, -3, 1], [0, 0, -3, 2])}
     readouts = (

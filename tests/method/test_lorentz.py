@@ -21,7 +21,7 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 TAILS = [1, 5, 2, 1]
 CONE = Cone([], LorentzCones(np.array(TAILS)))
@@ -85,7 +85,7 @@ def test_every_route_projects_alike_with_lorentz_cones(route, monkeypatch):
     blocks += [Block(BlockKind.DIAGONAL, 50), Block(BlockKind.PSD, 1)]
     length, m = sum(block.length for block in blocks), 320
     a = rng.normal(size=(m, length)) * (rng.random((m, length)) < 0.003) + np.eye(m, length, 600)
-    problem = ConeLayout(Problem(tuple(blocks), DD.zeros(length), SparseDD.from_dense(DD.of(a)), DD.zeros(m)))
+    problem = ConeLayout(Problem(tuple(blocks), DD.zeros(length), Sparse.from_dense(DD.of(a)), DD.zeros(m)))
     space = NTScaling(KKTSolver(problem), some_scaling(problem.cone, rng))
     rows = np.array([space.cone.congruence(row, space.g) for row in problem.a.dense().hi])
     space.kkt.route = route
@@ -119,7 +119,7 @@ def test_the_papers_rules_work_on_lorentz_cones(seed):
 
 def problem_of(blocks, c, a, b):
     a = sparse.coo_array(a)
-    a = SparseDD.from_entries(a.shape, *a.coords, DD.of(a.data))
+    a = Sparse.from_entries(a.shape, *a.coords, DD.of(a.data))
     return Problem(tuple(Block(*block) for block in blocks), DD.of(c), a, DD.of(b), short_decimals=True)
 
 

@@ -6,11 +6,11 @@ from flint import fmpq, fmpq_mat
 
 from prviewer.numerics.digit_lifting import ROUGH_BITS, Singular, SquareSystem
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 
 def system_of(rows):
-    return SquareSystem(SparseDD.from_dense(Rational([[fmpq(entry) for entry in row] for row in rows])))
+    return SquareSystem(Sparse.from_dense(Rational([[fmpq(entry) for entry in row] for row in rows])))
 
 
 def random_case(size, seed, digits=6):

@@ -12,7 +12,7 @@ from prviewer.numerics import eigen
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import parse, texts
 from prviewer.numerics.products import congruence, matmul
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 seeds = st.integers(0, 10**6)
 
@@ -53,7 +53,7 @@ def test_sparse_products_keep_the_digits_of_each_row_whatever_its_scale(seed):
     rng = np.random.default_rng(seed)
     scales = 10.0 ** rng.integers(-20, 20, (5, 1))
     dense = random_long(rng, 5, 9) * (scales * (rng.random((5, 9)) < 0.6))
-    matrix, x, y = SparseDD.from_dense(dense), random_long(rng, 9), random_long(rng, 5) / scales[:, 0]
+    matrix, x, y = Sparse.from_dense(dense), random_long(rng, 9), random_long(rng, 5) / scales[:, 0]
     assert np.abs((exact(matrix.times(x)) - exact(dense) @ exact(x)) / scales[:, 0]).max() < 1e-30
     assert error(matrix.transposed_times(y), exact(y) @ exact(dense)) < 1e-30
 

@@ -9,7 +9,7 @@ import pytest
 from prviewer.numerics.dd import DD
 from prviewer.numerics.long import BITS, Long, SparseLong
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 SEEDS = range(12)
 
@@ -110,6 +110,6 @@ def test_a_sparse_matrix_multiplies_to_the_bits_that_were_asked_for(transposed):
     rng = random.Random(0)
     dense = np.array([[rng.randint(-9, 9) * (rng.random() < 0.5) for _ in range(6)] for _ in range(6)])
     vector = nearest(drawn(rng, 6), 400)
-    found = SparseLong(SparseDD.from_dense(DD.of(dense)), 300).times(vector, 300, transposed)
+    found = SparseLong(Sparse.from_dense(DD.of(dense)), 300).times(vector, 300, transposed)
     expected = (dense.T if transposed else dense).astype(object) @ value(vector)
     assert largest(value(found) - expected) <= largest(value(vector)) / 2**295

@@ -1,5 +1,6 @@
 """Exact arrays, dense and sparse, and exact elimination, against Python's fractions."""
 
+import operator
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +11,7 @@ import pytest
 from prviewer.numerics.dd import DD
 from prviewer.numerics.elimination import Elimination, echelon
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 SEEDS = range(8)
 
@@ -28,7 +29,7 @@ def exact(fractions):
 
 
 def sparse(fractions):
-    return SparseDD.from_dense(exact(fractions))
+    return Sparse.from_dense(exact(fractions))
 
 
 def holds(found, expected):
@@ -51,7 +52,7 @@ def test_arithmetic_and_rearranging_are_exact(seed):
     left, right = exact(a), exact(b)
     assert holds(left + right, a + b) and holds(left - right, a - b) and holds(left * right, a * b)
     assert holds(left.doubled(times), a * np.array([Fraction(2) ** int(each) for each in times]))
-    assert holds(DD.concatenate([left.transposed, right.transposed]), np.concatenate([a.T, b.T]))
+    assert holds(Rational.concatenate([left.transposed, right.transposed]), np.concatenate([a.T, b.T]))
     assert holds(left[0].summed(np.array([2, 0, 2, 2]), 3), np.array([a[0, 1], 0, a[0, 0] + a[0, 2] + a[0, 3]]))
     assert left[0].dot(right[0]) == a[0] @ b[0]
 
@@ -67,10 +68,24 @@ def test_sparse_arithmetic_is_exact(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_fraction_passes_for_a_double_double_within_the_radius_that_the_prover_allows(seed):
+def test_a_fraction_is_near_its_double_double_within_the_radius_that_the_prover_allows(seed):
     rng = random.Random(seed)
     given = drawn(rng, 200) * Fraction(10) ** rng.randint(-200, 200)
     assert (abs(np.array(exact(given).plain.fractions()) - given) <= abs(given) / 2**104).all()
+
+
+@pytest.mark.parametrize("inexact", [0.5, np.ones(2), DD.of([1.0, 2.0])])
+def test_fractions_never_mix_with_inexact_numbers(inexact):
+    thirds = exact(np.array([Fraction(1, 3), Fraction(2, 3)]))
+    assert holds(thirds * 2 + 1, np.array([Fraction(5, 3), Fraction(7, 3)]))
+    for operation in (operator.add, operator.sub, operator.mul, operator.truediv):
+        for operands in ((thirds, inexact), (inexact, thirds)):
+            with pytest.raises(TypeError):
+                operation(*operands)
+    with pytest.raises(TypeError):
+        Sparse.from_dense(DD.of(np.eye(2))).times(thirds)
+    with pytest.raises(TypeError):
+        DD.concatenate([thirds, DD.zeros(1)])
 
 
 def test_fractions_beyond_the_range_of_doubles_stay_what_they_are():

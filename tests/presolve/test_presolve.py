@@ -11,7 +11,7 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import measure, rounding_loss
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.certificates import prove_ray
 
 
@@ -176,7 +176,7 @@ def test_a_large_network_loses_one_row_and_stays_sparse():
     tails = np.tile(np.arange(nodes), 2)
     heads = (tails + np.concatenate([np.ones(nodes, dtype=int), rng.integers(2, nodes, nodes)])) % nodes
     arcs, signs = np.tile(np.arange(2 * nodes), 2), DD.of(np.repeat([1.0, -1.0], 2 * nodes))
-    a = SparseDD.from_entries((nodes, 2 * nodes), np.concatenate([tails, heads]), arcs, signs)
+    a = Sparse.from_entries((nodes, 2 * nodes), np.concatenate([tails, heads]), arcs, signs)
     core = presolve(
         Problem((Block(BlockKind.DIAGONAL, 2 * nodes),), DD.of(np.ones(2 * nodes)), a, DD.zeros(nodes))
     ).core
@@ -190,7 +190,7 @@ def test_many_short_equations_on_y_are_eliminated_without_fill():
     y = np.arange(2 * count)
     columns = np.concatenate([y // 2, count + y // 2, 2 * count + y])
     values = long(["0.1", "0.3"] * count + ["0.7", "2.1"] * count + [-1] * 2 * count)
-    a = SparseDD.from_entries((2 * count, 4 * count), np.tile(y, 3), columns, values)
+    a = Sparse.from_entries((2 * count, 4 * count), np.tile(y, 3), columns, values)
     blocks = (Block(BlockKind.FREE, 2 * count), Block(BlockKind.DIAGONAL, 2 * count))
     problem = Problem(blocks, long(["0.4"] * count + ["2.8"] * count + [0] * 2 * count), a, DD.of(-np.ones(2 * count)))
     reduction = presolve(problem)

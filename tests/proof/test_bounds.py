@@ -13,7 +13,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.quality import measure
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.balls import Ball
 from prviewer.proof.bounds import prove
 from prviewer.proof.equations import Equations, enclose_solution
@@ -157,7 +157,7 @@ def ring(m, tilt=0):
     """min sum(x) s.t. x[i] - x[i+1] = 0 round a ring, and 0.1 (x[0] + x[1]) = 0.2. No row owns a column."""
     places = np.arange(m)
     rows, columns = [*places, *places, m, m], [*places, *(places + 1) % m, 0, 1]
-    a = SparseDD.from_entries((m + 1, m), rows, columns, long(["0.3"] * m + ["-0.3"] * m + ["0.1"] * 2))
+    a = Sparse.from_entries((m + 1, m), rows, columns, long(["0.3"] * m + ["-0.3"] * m + ["0.1"] * 2))
     b = long([tilt] + [0] * (m - 1) + ["0.2"])
     return Problem((Block(BlockKind.DIAGONAL, m),), DD.of(np.ones(m)), a, b, short_decimals=True)
 
@@ -173,7 +173,7 @@ def test_a_long_ring_of_equations_with_one_too_many(m):
 def test_a_correction_covers_every_right_side_in_the_ball(m):
     """Moving each b[i] by 1e-20 moves x by as much as the corresponding row of the inverse."""
     a = np.eye(m) - np.eye(m, k=1) / 2 - np.eye(m, k=-1) / 2
-    sparse = SparseDD.from_dense(DD.of(a))
+    sparse = Sparse.from_dense(DD.of(a))
     b = Ball(np.zeros(m), np.zeros(m), np.full(m, 1e-20))
     equations = Equations(sparse.rows, sparse.columns, Ball.exactly(sparse.values), b, exactly=lambda: None)
     radius = enclose_solution(equations, DD.zeros(m), np.ones(m), np.ones(m)).radius

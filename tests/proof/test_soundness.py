@@ -14,7 +14,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.bounds import prove
 from prviewer.proof.hints import inward
 from prviewer.proof.nearby import Jansson
@@ -23,7 +23,7 @@ from prviewer.proof.unproved import Unproved
 
 def test_a_stored_zero_solves_no_equation():
     """0 x = 1e-200, with a right side so small that it is within its own radius."""
-    a = SparseDD((1, 1), np.array([0]), np.array([0]), DD.zeros(1))
+    a = Sparse((1, 1), np.array([0]), np.array([0]), DD.zeros(1))
     problem = Problem((Block(BlockKind.FREE, 1),), DD.zeros(1), a, DD.of([1e-200]))
     assert prove(problem, Solution(DD.of([1.0]))).upper_bound is None
 
@@ -33,7 +33,7 @@ def test_a_fraction_is_no_repeat_of_its_double_double(c):
     """y/3 = 1, and the same with 1/3 rounded: no y meets both."""
     third = Fraction(1, 3)
     row = Rational.from_fractions([third, *long([third]).fractions()])
-    a = SparseDD.from_dense(row[None])
+    a = Sparse.from_dense(row[None])
     problem = Problem((Block(BlockKind.FREE, 2),), c, a, Rational.of([1.0]), short_decimals=True)
     assert prove(problem, Solution(y=DD.of([3.0]))).lower_bound is None
 

@@ -14,7 +14,7 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.numerics.dd import DD
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.session.examples import EXAMPLES
 
 
@@ -70,7 +70,7 @@ def test_plain_h5py_reads_it(path):
 def test_fractions_are_stored_as_documented_and_compactly(tmp_path):
     values = [Fraction(3**600 + k, 2**1000) for k in range(1000)] * 2 + [Fraction(0)] * 5000
     x, nothing = Rational.from_fractions(values), DD.zeros(0)
-    problem = Problem((Block(BlockKind.DIAGONAL, 7000),), x.plain, SparseDD.from_dense(DD.zeros((0, 7000))), nothing)
+    problem = Problem((Block(BlockKind.DIAGONAL, 7000),), x.plain, Sparse.from_dense(DD.zeros((0, 7000))), nothing)
     step = replace(made_up_result().steps[0], point=Solution(x, Rational.zeros(0)))
     result = Result.unfinished(problem, None, Settings(), [step])
     save_session(tmp_path / "long.h5", result)
@@ -96,7 +96,7 @@ def test_the_file_is_closed_once_loaded(path):
 def test_no_constraints_and_vectors_of_many_chunks(tmp_path):
     length = 700_001
     x, nothing = DD.of(np.arange(length)) / 7.0, DD.zeros(0)
-    problem = Problem((Block(BlockKind.DIAGONAL, length),), x, SparseDD.from_dense(DD.zeros((0, length))), nothing)
+    problem = Problem((Block(BlockKind.DIAGONAL, length),), x, Sparse.from_dense(DD.zeros((0, length))), nothing)
     first = made_up_result().steps[0]
     steps = [replace(first, index=index, point=Solution(x + float(index), nothing)) for index in range(3)]
     result = Result.unfinished(problem, None, Settings(), steps)

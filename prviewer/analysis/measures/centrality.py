@@ -1,7 +1,5 @@
 """How near a point inside the cone is to the central path."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
@@ -9,20 +7,15 @@ from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import real_form
 from prviewer.numerics import eigen
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.products import congruence, matmul
 
 
 def centrality(problem: Problem, point: Solution) -> float | None:
     """The least eigenvalue of XZ over their mean, for a point inside the cone: 1 on the central path."""
-    x, _, z = point.parts(problem)
-    alike: dict[Block, list[int]] = defaultdict(list)
-    for index, block in enumerate(problem.blocks):
-        alike[block].append(index)
-    products = [np.empty(0)]
-    for block, numbers in alike.items():
-        indices = problem.starts[numbers][:, None] + np.arange(block.length)
-        products.append(_products(block, x[indices], z[indices]).ravel())
+    x, _, z = (part.plain for part in point.parts(problem))
+    products = [np.empty(0), *(_products(block, x[at], z[at]).ravel() for block, _, at in problem.indices.alike)]
     values = np.concatenate(products)
     return max(0.0, float(values.min() / values.mean())) if len(values) and values.mean() > 0 else None
 

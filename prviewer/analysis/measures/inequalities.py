@@ -8,7 +8,7 @@ from prviewer.analysis.measures.pairing import IN_X, IN_Z, Pairing
 from prviewer.analysis.wording.words import counted, hedged
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,15 @@ import numpy as np
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.spectra import real_form, reflected, spectra
-from prviewer.numerics.dd import DD, Floats
 from prviewer.numerics.long import Long
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational, binary_order
 
 _RESOLVED = 1e-26  # of a block's largest eigenvalue, in double-double
 _LEVEL = 1e-9  # the span of the eigenvalues that one decomposition in doubles is trusted for
 
 
-def long_spectra(problem: Problem, flat: DD, digits: int) -> list[Floats]:
+def long_spectra(problem: Problem, flat: Numbers, digits: int) -> list[Floats]:
     """As `spectra`. Those of a matrix are right to about 10^-digits of its largest."""
     found = spectra(problem, flat)
     if not isinstance(flat, Rational):
@@ -33,7 +33,7 @@ def long_spectra(problem: Problem, flat: DD, digits: int) -> list[Floats]:
             outer, determinant = values[sizes.argmax()], (part.exact * reflected(block, part.exact)).sum()
             found[index] = np.sort([outer, float(determinant) / outer])
         elif block.kind is BlockKind.HERMITIAN:
-            found[index] = _of_matrix(Rational.of(real_form(part)), digits)[::2]
+            found[index] = _of_matrix(real_form(part), digits)[::2]
         else:
             found[index] = _of_matrix(part, digits)
     return found

@@ -8,7 +8,8 @@ import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 
 _LONGEST_ROW = 12  # a longer vector would be a thin strip, so it is wrapped
 
@@ -56,7 +57,7 @@ class Entry:
         block, offset = self.problem.blocks[self.block], self.place - int(self.problem.starts[self.block])
         return divmod(offset, block.size) if block.is_matrix else (offset,)
 
-    def value(self, flat: DD) -> float | complex:
+    def value(self, flat: Numbers) -> float | complex:
         block = self.problem.block_of(flat, self.block).hi
         if self.problem.blocks[self.block].kind is not BlockKind.HERMITIAN:
             return float(block[self.position])

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.analysis.measures.long_spectra import long_spectra
 from prviewer.analysis.selection import Selection, whole_parts
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, EPSILON, Floats, Ints
+from prviewer.numerics.dd import EPSILON
+from prviewer.numerics.numbers import Bools, Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
 
 IN_X, IN_NEITHER, IN_Z = 1, 0, -1
@@ -44,7 +44,7 @@ class Pairing:
     """IN_X, IN_Z or IN_NEITHER: which of each pair stays positive. None if the point is too rough to tell."""
     merged: Ints
     """The pairs of all blocks in one row, from those where X leads most to those where Z does."""
-    clear: NDArray[np.bool_]
+    clear: Bools
     """The pairs whose members are far enough apart to draw conclusions from."""
     resolution: float
     """The share of a block's largest eigenvalue below which the point's digits say nothing. 0 for an exact point."""
@@ -107,7 +107,7 @@ def resolved(problem: Problem, pairing: Pairing, values: Floats) -> Floats:
 
 def _estimated(
     selection: Selection, now: tuple[Floats, Floats], entries: dict[int, Ints], epsilon: float
-) -> tuple[Ints | None, NDArray[np.bool_]]:
+) -> tuple[Ints | None, Bools]:
     """The support, and the pairs in which it is clear."""
     problem = selection.result.problem
     leads = _leads(problem, *now, selection.quality.worst_error, epsilon) if selection.is_near_optimum else None
@@ -143,7 +143,7 @@ def _trend(problem: Problem, then: tuple[Floats, Floats], now: tuple[Floats, Flo
     return np.where(clear, np.sign(lead), IN_NEITHER).astype(np.intp)
 
 
-def _by_lead(x: DD, z: DD) -> Ints:
+def _by_lead(x: Numbers, z: Numbers) -> Ints:
     return np.argsort(_log(z.hi) - _log(x.hi), kind="stable")
 
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.analysis.wording.words import rough
 from prviewer.model.result import Nearby, Result
 from prviewer.model.verdict import scale_of
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Bools, Floats
 
 RESTING = 1e-4
 """A value this near the nearby one, at the problem's scale, is on the plateau."""
@@ -21,7 +20,7 @@ class Plateau:
     nearby: Nearby
     sizes: Floats
     values: Floats
-    resting: NDArray[np.bool_]
+    resting: Bools
 
     @property
     def text(self) -> str:

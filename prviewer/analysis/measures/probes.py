@@ -12,7 +12,7 @@ from prviewer.method.presets import PRESETS, XI
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Result
 from prviewer.model.steps import Attempt, Outcome, Probe
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Bools, Floats, Ints
 
 _ENDING_WORDS = {
     "inside": "found the point that the model seeks",
@@ -45,12 +45,12 @@ class ProbeTrace:
     xi: Floats
     """NaN at an iteration that found a point."""
     attempts: Ints
-    cuts: NDArray[np.bool_]
+    cuts: Bools
     thresholds: Floats
     """What ξ had to be below for a cut."""
 
     @property
-    def continues(self) -> NDArray[np.bool_]:
+    def continues(self) -> Bools:
         """Whether the next ξ belongs to the same attempt."""
         same = (np.diff(self.attempts) == 0) & ~np.isnan(self.xi[1:] + self.xi[:-1])
         return np.append(same, False)[: len(self.xi)]

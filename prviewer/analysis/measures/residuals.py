@@ -9,7 +9,7 @@ from prviewer.analysis.selection import whole_parts
 from prviewer.analysis.wording.terms import names_of
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

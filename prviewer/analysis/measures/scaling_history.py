@@ -9,7 +9,7 @@ import numpy as np
 
 from prviewer.model.result import Result
 from prviewer.model.steps import Factors, Rescaling
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _MOST_COLUMNS, _LEAST_COLUMNS = 1024, 16  # about the pixels of a plot; enough to show a trend
 _MOST_WORK = 2e9  # the sum of n³ over all the decompositions of one picture

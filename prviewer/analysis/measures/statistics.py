@@ -6,7 +6,7 @@ from prviewer.analysis.wording.terms import Program, names_of, program_of
 from prviewer.analysis.wording.words import block_summary, rough
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 
 def statistics(problem: Problem) -> list[tuple[str, str]]:

@@ -11,8 +11,8 @@ import numpy as np
 from prviewer.analysis.wording.words import block_summary, counted, listed
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Readout, Side
-from prviewer.numerics.dd import Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.numbers import Ints
+from prviewer.numerics.sparse import Sparse
 
 SIDE_NAMES = {Side.X: "(P)", Side.Y: "(D)"}
 
@@ -136,7 +136,7 @@ def _of_program(problem: Problem, program: Program) -> Names:
     return Names(constraints, {place: constraints[row] for row, place in pairs if row in constraints} | indices)
 
 
-def _entries(noun: str, readout: Readout, matrix: SparseDD) -> dict[int, str]:
+def _entries(noun: str, readout: Readout, matrix: Sparse) -> dict[int, str]:
     pairs = zip(matrix.columns.tolist(), matrix.rows.tolist(), strict=True)
     return {column: f"{noun} {readout.names[row]}" for column, row in pairs}
 

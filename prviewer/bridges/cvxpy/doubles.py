@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.bridges.cvxpy.translation import Translation
 from prviewer.model.result import Result
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import min_eigenvalue
 from prviewer.model.verdict import scale_of
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Bools, Floats, Numbers
 
 MET = 1e-9
 """A tenth of what solvers that work in doubles call feasible."""
@@ -32,7 +32,7 @@ class Doubles:
         return max(self.miss, self.drift) <= MET
 
 
-def in_doubles(translation: Translation, result: Result, visible: NDArray[np.bool_]) -> Doubles:
+def in_doubles(translation: Translation, result: Result, visible: Bools) -> Doubles:
     """The best point, which has the most correct bits, unless it is too large to survive rounding.
 
     Variables that are not `visible` are CVXPY's own. It discards them, so their rounding harms nothing.
@@ -50,14 +50,14 @@ def _is_whole(point: Solution) -> bool:
 
 
 @np.errstate(all="ignore")
-def _rounded(translation: Translation, result: Result, point: Solution, visible: NDArray[np.bool_]) -> Doubles:
+def _rounded(translation: Translation, result: Result, point: Solution, visible: Bools) -> Doubles:
     long = translation.read(translation.variables, point.x, point.y).plain
     duals = translation.read(translation.duals, point.x, point.y).hi
     miss, drift = _misses(translation, DD(long.hi, np.where(visible, 0.0, long.lo)), result)
     return Doubles(long.hi, duals, miss, drift)
 
 
-def _misses(translation: Translation, variables: DD, result: Result) -> tuple[float, float]:
+def _misses(translation: Translation, variables: Numbers, result: Result) -> tuple[float, float]:
     model, objective = translation.as_stated, float(result.objective)
     slack = model.slack(variables)
     if not np.isfinite([*slack.hi, *variables.hi, objective]).all():

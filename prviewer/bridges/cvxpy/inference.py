@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsmr
 
 from prviewer.bridges.cvxpy.translation import Program
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _MOST_ITERATIONS = 1000  # of the fit, which is only a start and must cost little beside the run
 _FIT_TOLERANCE = 1e-14  # near the rounding of the values that it fits

@@ -13,7 +13,6 @@ from cvxpy.reductions.solution import failure_solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.utilities.psd_utils import TriangleKind
-from numpy.typing import NDArray
 
 from prviewer.bridges.budget import Budget
 from prviewer.bridges.cvxpy.doubles import Doubles, in_doubles
@@ -27,6 +26,7 @@ from prviewer.method.solve import refine
 from prviewer.model.problem import Readout, Side
 from prviewer.model.result import CertificateKind, Result, Termination
 from prviewer.model.verdict import is_optimal_to, rays_as_meant
+from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import normalised
 
 _OPTIMAL = 1e-14  # doubles can show little more, so a run that stalls beyond this has still done its job
@@ -43,7 +43,7 @@ _CUT_SHORT = (Termination.TIME_LIMIT, Termination.ITERATION_LIMIT, Termination.I
 class _Run:
     translation: Translation
     result: Result
-    visible: NDArray[np.bool_]
+    visible: Bools
     """Which entries of CVXPY's variable are the user's."""
 
 

@@ -14,7 +14,7 @@ from cvxpy.constraints import SvecPSD, Zero
 from scipy import sparse
 
 from prviewer.bridges.cvxpy.translation import Program
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _ROUNDING = 1e-14  # products such as A P A' are symmetric only to within this
 _EVENED = (

@@ -18,10 +18,11 @@ from prviewer.model.blocks import Block, BlockKind, block_starts
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Origin, Solution
-from prviewer.numerics.dd import DD, Floats
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.numerics.sparse import Sparse
 
-_Posed = tuple[Problem, SparseDD, SparseDD, SparseDD]
+_Posed = tuple[Problem, Sparse, Sparse, Sparse]
 """A problem, and the matrices for its variables, its duals and its point."""
 
 
@@ -46,19 +47,19 @@ class Program:
 class Translation:
     program: Program
     problem: Problem
-    variables: SparseDD
-    duals: SparseDD
+    variables: Sparse
+    duals: Sparse
     """Both multiply the vector (X, y, 1), as a `Readout` does. The duals are in the order of A's rows."""
-    point: SparseDD
+    point: Sparse
     """The way back: it multiplies (variables, duals, 1), and gives (X, y)."""
     as_stated: Problem
     """The model as (D), in which y is CVXPY's variable and Z begins with the slacks of its equations."""
 
-    def read(self, matrix: SparseDD, x: DD | None, y: DD | None, *, ray: bool = False) -> DD:
+    def read(self, matrix: Sparse, x: Numbers | None, y: Numbers | None, *, ray: bool = False) -> Numbers:
         x, y = DD.zeros(self.problem.length) if x is None else x, DD.zeros(self.problem.m) if y is None else y
-        return matrix.times(DD.concatenate([x, y, DD.of([0.0 if ray else 1.0])]))
+        return matrix.times(DD.concatenate([x.plain, y.plain, DD.of([0.0 if ray else 1.0])]))
 
-    def solution(self, variables: DD, duals: DD, origin: Origin | None) -> Solution:
+    def solution(self, variables: Numbers, duals: Numbers, origin: Origin | None) -> Solution:
         both = self.point.times(DD.concatenate([variables, duals, DD.of([1.0])]))
         return Solution(both[: self.problem.length], both[self.problem.length :], origin=origin)
 
@@ -158,12 +159,10 @@ def _nonempty(blocks: list[Block]) -> tuple[Block, ...]:
     return tuple(block for block in blocks if block.size)
 
 
-def _exact(matrix: Any) -> SparseDD:
+def _exact(matrix: Any) -> Sparse:
     return _placed(matrix, 0, matrix.shape[1])
 
 
-def _placed(matrix: Any, first_column: int, width: int) -> SparseDD:
+def _placed(matrix: Any, first_column: int, width: int) -> Sparse:
     entries = sparse.coo_array(matrix)
-    return SparseDD.from_entries(
-        (entries.shape[0], width), entries.row, entries.col + first_column, DD.of(entries.data)
-    )
+    return Sparse.from_entries((entries.shape[0], width), entries.row, entries.col + first_column, DD.of(entries.data))

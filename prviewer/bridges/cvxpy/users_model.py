@@ -8,10 +8,9 @@ import cvxpy
 import numpy as np
 from cvxpy.constraints import SvecPSD
 from cvxpy.reductions.cvx_attr2constr import lower_value
-from numpy.typing import NDArray
 from scipy import sparse
 
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Bools, Floats
 
 
 def model_with(solver_cache: Any) -> cvxpy.Problem | None:
@@ -24,7 +23,7 @@ def model_with(solver_cache: Any) -> cvxpy.Problem | None:
     return None
 
 
-def entries_of(stuffed: Any, model: cvxpy.Problem | None) -> tuple[tuple[str, ...], NDArray[np.bool_]]:
+def entries_of(stuffed: Any, model: cvxpy.Problem | None) -> tuple[tuple[str, ...], Bools]:
     """For each entry of CVXPY's stacked variable, a name such as X[0,1], and whether the user may see its value."""
     users = {variable.id: variable for variable in (model.variables() if model else ())}
     all_found = bool(users) and users.keys() <= {variable.id for variable in stuffed.variables}

@@ -17,7 +17,7 @@ import numpy as np
 from prviewer.bridges import extras
 from prviewer.formats.common.source import FilePath, blaming, decode, read_bytes
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 ERRORS = ("primal residual", "dual residual", "duality gap")
 """Quantities that we derive, scaled as the DIMACS errors are. All others have PDLP's field names."""

@@ -6,8 +6,9 @@ from fractions import Fraction
 from prviewer.bridges.child import Message
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import DD, Floats
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
+from prviewer.numerics.sparse import Sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ def unpack_problem(message: Message) -> Problem:
     return Problem(
         tuple(Block(BlockKind(kind), size) for kind, size in message["blocks"]),
         c,
-        SparseDD((len(b), len(c)), message["rows"], message["columns"], DD.of(message["values"])),
+        Sparse((len(b), len(c)), message["rows"], message["columns"], DD.of(message["values"])),
         b,
         Side(message["side"]),
         message["sign"],

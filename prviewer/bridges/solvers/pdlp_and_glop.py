@@ -18,7 +18,7 @@ from prviewer.bridges.solvers.posed_program import PosedProgram
 from prviewer.method.linear.program import Program
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 
 def solve_pdlp(problem: Problem, parameters: dict[str, Any]) -> Answer:

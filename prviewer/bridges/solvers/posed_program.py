@@ -5,7 +5,7 @@ import numpy as np
 from prviewer.method.linear.quadratic import Quadratic
 from prviewer.method.linear.structure import Structure
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
 
 Point = tuple[Floats | None, Floats | None]
@@ -37,7 +37,7 @@ class PosedProgram:
         """The ray that shows the program to be infeasible."""
         return self._ray(self._side.opposite, self._structure.other_point(_exactly(reduced_costs), _exactly(duals)))
 
-    def _ray(self, side: Side, ray: DD) -> Point:
+    def _ray(self, side: Side, ray: Numbers) -> Point:
         whole = (self._quadratic.lift_ray(side, ray) if self._quadratic else ray).hi
         return (whole, None) if side is Side.X else (None, whole)
 

@@ -14,7 +14,7 @@ from prviewer.bridges.solvers.exchange import Answer
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _Triangle = Callable[[int], tuple[Ints, ...]]
 _Entries = tuple[Ints, Ints, Floats]

@@ -6,13 +6,13 @@ from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.formats.common import lossless
 from prviewer.formats.common.sparse_data import added, same_entries
 from prviewer.model.blocks import Block, BlockKind, block_starts
-from prviewer.numerics.dd import DD, Ints
-from prviewer.numerics.sparse import SparseDD, runs
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Bools, Ints, Numbers
+from prviewer.numerics.sparse import Sparse, runs
 
 ROOT_HALF = DD.from_fractions([Fraction(math.isqrt(2 << 400), 2 << 200)])[0]
 """What undoes the scaling of a packed matrix whose entries off the diagonal carry the root of 2."""
@@ -44,41 +44,41 @@ class Layout:
         block, row, column = self.entry(indices)
         return self.place(block, column, row)
 
-    def in_hermitian(self, indices: Ints) -> NDArray[np.bool_]:
+    def in_hermitian(self, indices: Ints) -> Bools:
         return self.is_hermitian[np.searchsorted(self.starts, indices, side="right") - 1]
 
     def stored(
-        self, count: int, rows: Ints, indices: Ints, real: DD, imaginary: DD | None = None
-    ) -> tuple[SparseDD, bool]:
+        self, count: int, rows: Ints, indices: Ints, real: Numbers, imaginary: Numbers | None = None
+    ) -> tuple[Sparse, bool]:
         """`count` flat vectors of data, exactly as we store them, and whether the matrices were symmetric or Hermitian.
 
         Only that part of a matrix counts, and only Hermitian blocks keep imaginary parts.
         """
         shape = (count, self.length)
-        matrix, symmetric = self._halves(SparseDD.from_entries(shape, rows, indices, real), +1)
+        matrix, symmetric = self._halves(Sparse.from_entries(shape, rows, indices, real), +1)
         if imaginary is None:
             return matrix, symmetric
         kept = self.in_hermitian(indices)
-        skew, is_skew = self._halves(SparseDD.from_entries(shape, rows[kept], indices[kept], imaginary[kept]), -1)
+        skew, is_skew = self._halves(Sparse.from_entries(shape, rows[kept], indices[kept], imaginary[kept]), -1)
         return added(matrix, skew), symmetric and is_skew
 
-    def _halves(self, matrix: SparseDD, sign: int) -> tuple[SparseDD, bool]:
+    def _halves(self, matrix: Sparse, sign: int) -> tuple[Sparse, bool]:
         """(M + sign M') / 2, and whether that is M itself."""
         values = matrix.values if sign > 0 else -matrix.values
-        other = SparseDD.from_entries(matrix.shape, matrix.rows, self.mirror(matrix.columns), values)
+        other = Sparse.from_entries(matrix.shape, matrix.rows, self.mirror(matrix.columns), values)
         if same_entries(matrix, other):
             return matrix, True
         total = added(matrix, other)
         return total.with_values(lossless.halved(total.values)), False
 
-    def stored_vector(self, real: DD, imaginary: DD | None = None) -> DD:
+    def stored_vector(self, real: Numbers, imaginary: Numbers | None = None) -> Numbers:
         """One flat vector of a point as we store it, from whole matrices that need not be symmetric."""
         flat = real + real[self.mirror(np.arange(self.length))]
         if imaginary is not None:
             flat += imaginary - imaginary[self._conjugates()]
         return flat.doubled(-1)
 
-    def real_and_imaginary(self, flat: DD) -> tuple[DD, DD]:
+    def real_and_imaginary(self, flat: Numbers) -> tuple[Numbers, Numbers]:
         """The two parts of the matrices that a flat vector stands for."""
         if not self.is_hermitian.any():
             return flat, flat.zeros(self.length)

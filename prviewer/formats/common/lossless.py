@@ -14,7 +14,7 @@ from prviewer.formats.common import limits
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Readout
 from prviewer.numerics import decimals
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 
 _SHORT_DIGITS = 30  # a decimal this short can be recovered from its double-double
@@ -23,7 +23,7 @@ _TINY = 1e-150  # below this, a short decimal's distance from the nearest double
 exact = Rational.of_short_decimals
 
 
-def of_words(words: Sequence[str]) -> DD:
+def of_words(words: Sequence[str]) -> Numbers:
     """Decimals and fractions as written. The caller refuses those that are out of range."""
     if decimals.are_short(words, _SHORT_DIGITS):
         values = decimals.parse(words)
@@ -32,7 +32,7 @@ def of_words(words: Sequence[str]) -> DD:
     return simplest(decimals.parse_exactly(words))
 
 
-def simplest(values: Rational) -> DD:
+def simplest(values: Rational) -> Numbers:
     """The plain form, if these very numbers can be recovered from it."""
     with suppress(ValueError, OverflowError):
         if exact(values.plain).equals(values).all():
@@ -40,38 +40,39 @@ def simplest(values: Rational) -> DD:
     return values
 
 
-def alike(*parts: DD) -> Sequence[DD]:
+def alike(*parts: Numbers) -> Sequence[Numbers]:
     """The parts in one form."""
     return [exact(part) for part in parts] if any(isinstance(part, Rational) for part in parts) else parts
 
 
-def concatenated(parts: Sequence[DD]) -> DD:
-    return DD.concatenate(alike(*parts))
+def concatenated(parts: Sequence[Numbers]) -> Numbers:
+    first, *others = alike(*parts)
+    return first.followed_by(*others)
 
 
-def added(first: DD, second: DD) -> DD:
+def added(first: Numbers, second: Numbers) -> Numbers:
     if _are_doubles(first) and _are_doubles(second):
         total = first + second
         return total if _are_doubles(total) else Rational.of(total)
     return simplest(Rational(exact(first).exact + exact(second).exact))
 
 
-def summed(values: DD, index: Ints, count: int) -> DD:
+def summed(values: Numbers, index: Ints, count: int) -> Numbers:
     """Entry k of the result is the sum of the entries whose index is k."""
     return simplest(exact(values).summed(index, count))
 
 
-def halved(values: DD) -> DD:
+def halved(values: Numbers) -> Numbers:
     if _are_doubles(values) and (half := values.doubled(-1)).doubled(1).equals(values).all():
         return half
     return simplest(exact(values).doubled(-1))
 
 
-def _are_doubles(values: DD) -> bool:
+def _are_doubles(values: Numbers) -> bool:
     return not isinstance(values, Rational) and not values.lo.any()
 
 
-def require_held(values: DD, name: str) -> DD:
+def require_held(values: Numbers, name: str) -> Numbers:
     """The values themselves, unless one is so small that its double-double is not within 2^-104 of it."""
     if isinstance(values, Rational):
         tiny = values[values.nonzero & (np.abs(values.hi) < limits.SMALLEST)]

@@ -18,7 +18,8 @@ from prviewer.formats.common import limits, lossless
 from prviewer.formats.common.words import NUMBER
 from prviewer.model.errors import InputError
 from prviewer.numerics import decimals
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly
 
 _LARGEST = exactly(limits.LARGEST)
@@ -39,8 +40,8 @@ class Nonzeros:
 
     shape: tuple[int, ...]
     indices: Ints
-    real: DD
-    imaginary: DD | None
+    real: Numbers
+    imaginary: Numbers | None
 
     @staticmethod
     def of(value: Any, label: str) -> Nonzeros:
@@ -84,7 +85,7 @@ class Nonzeros:
     def flattened(self) -> Nonzeros:
         return replace(self, shape=(self.size,))
 
-    def dense(self) -> DD:
+    def dense(self) -> Numbers:
         """The real parts, as a flat vector."""
         return self.real.scattered(self.indices, self.size)
 
@@ -164,7 +165,7 @@ def _real_and_imaginary(numbers: NDArray[Any]) -> Sequence[NDArray[Any]]:
     return (numbers.real, numbers.imag) if numbers.dtype.kind == "c" else (numbers,)
 
 
-def _exact(numbers: NDArray[Any], label: str) -> DD:
+def _exact(numbers: NDArray[Any], label: str) -> Numbers:
     if numbers.dtype == object or not are_doubles(numbers):
         return lossless.simplest(Rational([exact_fraction(number, label) for number in numbers]))
     doubles = numbers.astype(np.float64)

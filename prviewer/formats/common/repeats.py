@@ -3,10 +3,10 @@
 import numpy as np
 
 from prviewer.formats.common.words import refuse_first
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 
 
-def distinct(keys: Ints, spellings: Ints, values: DD, lines: Ints) -> tuple[Ints, list[str]]:
+def distinct(keys: Ints, spellings: Ints, values: Numbers, lines: Ints) -> tuple[Ints, list[str]]:
     """The index of the first entry with each key, and a note if one was repeated in the same spelling.
 
     Two values for one key are refused, since programs disagree on what that means.

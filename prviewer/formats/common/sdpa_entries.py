@@ -9,7 +9,7 @@ from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.repeats import distinct
 from prviewer.formats.common.words import Words, parse_point, refuse_first
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 
 _COMMENT_MARKS = '*"#%!'
 _COMMENT = re.compile(r'(?:[*"%!]|#(?<!1\.#)).*')  # 1.#INF is how Windows printed infinity
@@ -65,11 +65,11 @@ class Entries:
     block: Ints
     row: Ints
     column: Ints
-    values: DD
+    values: Numbers
     lines: Ints
 
     @staticmethod
-    def of(words: Words, values: DD) -> "Entries":
+    def of(words: Words, values: Numbers) -> "Entries":
         matrix, block, row, column = (words[k::5].integers() for k in range(4))
         return Entries(matrix, block - 1, row - 1, column - 1, values, words.lines[::5])
 
@@ -95,7 +95,7 @@ class Entries:
     def _name(self, k: int) -> str:
         return f"entry ({self.row[k] + 1}, {self.column[k] + 1}) of block {self.block[k] + 1}"
 
-    def placed(self, layout: Layout) -> tuple[Ints, Ints, DD, list[str]]:
+    def placed(self, layout: Layout) -> tuple[Ints, Ints, Numbers, list[str]]:
         """The matrix, place and value of each entry and of its mirror image, and notes on repeated entries.
 
         Entries of Hermitian blocks are not mirrored.

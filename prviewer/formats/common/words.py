@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from prviewer.formats.common import limits, lossless
 from prviewer.model.errors import InputError
 from prviewer.numerics import decimals
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Bools, Ints, Numbers
 from prviewer.numerics.rational import Rational, as_fraction
 
 NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|[0-9]+/[0-9]+)")
@@ -34,29 +34,29 @@ def shown(word: str) -> str:
     return repr(word if len(word) <= _LONGEST_SHOWN else word[: _LONGEST_SHOWN - 3] + "...")
 
 
-def refuse_first(bad: NDArray[np.bool_], lines: Ints, cause: Callable[[int], str]) -> None:
+def refuse_first(bad: Bools, lines: Ints, cause: Callable[[int], str]) -> None:
     """Raise for the first item that is bad, naming its line."""
     if bad.any():
         first = int(bad.argmax())
         raise InputError(cause(first), line=int(lines[first]))
 
 
-def parse_numbers(words: Sequence[str], lines: Sequence[int] | Ints) -> DD:
+def parse_numbers(words: Sequence[str], lines: Sequence[int] | Ints) -> Numbers:
     """A problem's data, in one of the forms of `lossless`."""
     return _parsed(words, lines, lossless.of_words, limits.SMALLEST)
 
 
-def parse_point(*parts: Words) -> tuple[list[DD], int]:
+def parse_point(*parts: Words) -> tuple[list[Numbers], int]:
     """The numbers of each part of a point, and its digits."""
     texts = list(chain.from_iterable(part.texts() for part in parts))
     values, digits = parse_point_words(texts, np.concatenate([part.lines for part in parts]))
     return [values[first:end] for first, end in pairwise(np.cumsum([0, *map(len, parts)]))], digits
 
 
-def parse_point_words(words: Sequence[str], lines: Sequence[int] | Ints) -> tuple[DD, int]:
+def parse_point_words(words: Sequence[str], lines: Sequence[int] | Ints) -> tuple[Numbers, int]:
     """Numbers of a point, and their digits. They are exact if any is too long for a double-double."""
 
-    def parse(words: Sequence[str]) -> DD:
+    def parse(words: Sequence[str]) -> Numbers:
         return decimals.parse(words) if decimals.are_short(words, decimals.DIGITS) else decimals.parse_exactly(words)
 
     values = _parsed(words, lines, parse, 0.0)
@@ -64,8 +64,8 @@ def parse_point_words(words: Sequence[str], lines: Sequence[int] | Ints) -> tupl
 
 
 def _parsed(
-    words: Sequence[str], lines: Sequence[int] | Ints, parse: Callable[[Sequence[str]], DD], smallest: float
-) -> DD:
+    words: Sequence[str], lines: Sequence[int] | Ints, parse: Callable[[Sequence[str]], Numbers], smallest: float
+) -> Numbers:
     joined = "".join(words)
     try:
         if joined.encode().translate(None, _NUMBER_CHARACTERS) or max(map(len, words), default=0) > _LONGEST_NUMBER:
@@ -176,7 +176,7 @@ class Words:
         np.not_equal(self.lines[1:], self.lines[:-1], out=begins[1:-1])
         return np.flatnonzero(begins)
 
-    def numbers(self) -> DD:
+    def numbers(self) -> Numbers:
         return parse_numbers(self.texts(), self.lines)
 
     def plain_integers(self) -> Ints:

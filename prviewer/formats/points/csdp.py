@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
@@ -23,8 +22,8 @@ from prviewer.formats.common.words import Words, parse_point, refuse_first
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import texts
+from prviewer.numerics.numbers import Bools, Numbers
 
 _DSDP_FAULT = (
     "DSDP numbers blocks wrongly unless the only diagonal block is last. "
@@ -94,7 +93,7 @@ def _refuse_dsdps_numbering(y: Words, entries: Entries, layout: Layout) -> None:
         raise InputError(cause, line=int(entries.lines[0]))
 
 
-def _from_triangles(layout: Layout, written: DD) -> DD:
+def _from_triangles(layout: Layout, written: Numbers) -> Numbers:
     """Hermitian blocks as we store them, from the real part above the diagonal and the imaginary part below."""
     if not layout.is_hermitian.any():
         return written
@@ -115,7 +114,7 @@ def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
     for matrix, flat in (("1", z), ("2", x)):
         real, imaginary = layout.real_and_imaginary(flat)
         below = layout.mirror(np.arange(layout.length)) < np.arange(layout.length)
-        written = DD.concatenate([real, imaginary])[np.arange(layout.length) + layout.length * below]
+        written = real.followed_by(imaginary)[np.arange(layout.length) + layout.length * below]
         nonzero = np.flatnonzero(written.nonzero & is_written)
         for start in range(0, len(nonzero), _LINES_AT_ONCE):
             indices = nonzero[start : start + _LINES_AT_ONCE]
@@ -124,7 +123,7 @@ def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
             yield "".join([f"{matrix} {labels[k]}{labels[i]}{labels[j]}{value}\n" for k, i, j, value in lines])
 
 
-def _written_indices(problem: Problem, layout: Layout) -> NDArray[np.bool_]:
+def _written_indices(problem: Problem, layout: Layout) -> Bools:
     """Only the diagonal of a block whose data are all diagonal.
 
     CSDP keeps such a block as a vector, and would put entry (i, j) in the place of (i, i). Nothing depends on the rest.
@@ -138,7 +137,7 @@ def dense_initial_point_text(problem: Problem, solution: Solution) -> Iterator[s
     """The pieces of a dense SDPA initial point. A Hermitian block is the sum of its real and imaginary parts."""
     x, y, z = solution.parts(problem)
 
-    def braced(vector: DD) -> str:
+    def braced(vector: Numbers) -> str:
         return "{" + ", ".join(texts(vector, solution.digits)) + "}"
 
     yield braced(-y) + "\n"

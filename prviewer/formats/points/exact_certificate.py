@@ -14,7 +14,7 @@ from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Result
 from prviewer.numerics.rational import ONE, Objects, Rational, exactly
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 
 def write_exact(path: FilePath, result: Result) -> None:
@@ -54,7 +54,7 @@ def _is_sdpa(problem: Problem) -> bool:
 
 def _in_sdpa_letters(problem: Problem, exact: Exact) -> dict[str, Any]:
     """The file's x is -y, its Y is X, and its slack is Z."""
-    slack = None if exact.y is None else Rational.of((problem.exact or problem).slack(exact.y))
+    slack = None if exact.y is None else (problem.exact or problem).slack(exact.y)
     hints = {
         name: [hint_for(part) if part.ndim == 2 else None for part in _parts(problem, flat)]
         for name, flat in (("slack", slack), ("Y", exact.x))
@@ -93,7 +93,7 @@ def _tables(problem: Problem, exact: Exact) -> dict[str, Any]:
     point = Rational(np.concatenate([(Rational.zeros(size) if part is None else part).exact for part, size in sides]))
     known = np.concatenate([np.full(size, part is not None) for part, size in sides])
 
-    def column(names: tuple[str, ...], matrix: SparseDD) -> dict[str, str] | None:
+    def column(names: tuple[str, ...], matrix: Sparse) -> dict[str, str] | None:
         if not known[matrix.columns].all():
             return None
         values = matrix.with_values(Rational.of_short_decimals(matrix.values)).times(point)

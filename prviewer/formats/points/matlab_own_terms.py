@@ -17,6 +17,7 @@ from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 
 _MOST_SLACK_BLOCKS = 2  # of SDPNAL+'s Bt, and of its L and U
@@ -99,9 +100,9 @@ def _are_slacks(problem: Problem, first: int) -> bool:
     return bool((counts == 1).all() and ((sizes >= 0.5) & (sizes <= 1)).all() and not problem.c[first:].nonzero.any())
 
 
-def _with_slacks(problem: Problem, own: DD) -> DD:
+def _with_slacks(problem: Problem, own: Numbers) -> Numbers:
     """The whole X, whose further places take the least values that meet their equations."""
-    problem = problem.plain
+    problem, own = problem.plain, own.plain
     slacks = problem.a.take_columns(np.arange(len(own), problem.length))
     missing = problem.residual(DD.concatenate([own, DD.zeros(slacks.shape[1])]))
     weights = np.bincount(slacks.rows, slacks.values.hi**2, problem.m)

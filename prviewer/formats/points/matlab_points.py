@@ -23,6 +23,7 @@ from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Origin, Solution
 from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 
 Unpacker = Callable[[Layout], NDArray[Any]]
 """Gives a flat vector with the blocks in the layout's order, or raises InputError if they do not fit."""
@@ -91,7 +92,7 @@ def _present(fields: Mapping[str, Any], names: tuple[str, ...]) -> str | None:
     return next((name for name in names if getattr(fields.get(name), "size", 0)), None)
 
 
-def _multipliers(fields: Mapping[str, Any], problem: Problem) -> DD | None:
+def _multipliers(fields: Mapping[str, Any], problem: Problem) -> Numbers | None:
     if (name := _present(fields, _Y_NAMES)) is None:
         return None
     y = numeric(fields[name], name).flat()

@@ -22,8 +22,9 @@ from prviewer.formats.common.layout import ROOT_HALF, Layout
 from prviewer.formats.common.sparse_data import column, identity, joined, negated, product, zeros
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import DD, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 
 class ConeKind(Enum):
@@ -95,9 +96,9 @@ class Cone:
 class ConicModel:
     variable_cones: Sequence[Cone]
     row_cones: Sequence[Cone]
-    c: DD
-    a: SparseDD
-    constant: DD
+    c: Numbers
+    a: Sparse
+    constant: Numbers
     maximise: bool = False
     offset: Fraction = Fraction(0)
 
@@ -106,7 +107,7 @@ class ConicModel:
         """Whether the root of 2 enters the standard form, whose data are then known to 2^-104 of their size."""
         return any(cone.kind in _ROOTED and cone.size > 1 for cone in (*self.variable_cones, *self.row_cones))
 
-    def held(self, values: DD) -> DD:
+    def held(self, values: Numbers) -> Numbers:
         """Exact data as the standard form holds them."""
         return lossless.require_held(values, "the problem").plain if self.is_irrational else values
 
@@ -116,11 +117,11 @@ class Posed:
     """A model in standard form, with the matrices that take the vector (X, y, 1) back to it."""
 
     problem: Problem
-    variables: SparseDD
-    duals: SparseDD
+    variables: Sparse
+    duals: Sparse
     """For each row, how fast the optimum grows with its right-hand side."""
 
-    def affine(self, matrix: SparseDD, of: SparseDD, constant: DD) -> SparseDD:
+    def affine(self, matrix: Sparse, of: Sparse, constant: Numbers) -> Sparse:
         """The readout for `matrix @ of + constant`."""
         part, last = product(matrix, of), of.shape[1] - 1
         return joined(part.shape, [(part, 0, 0), (column(constant), 0, last)])
@@ -153,7 +154,7 @@ def pose(model: ConicModel, side: Side) -> Posed:
     blocks, placing, scaling = _embedding([*cones, *variable_cones], m)
     embedding = product(scaling, placing)
 
-    def embedded(data: SparseDD) -> SparseDD:
+    def embedded(data: Sparse) -> Sparse:
         if not model.is_irrational:
             return product(embedding, data)
         # A real and an imaginary part may cancel, so their sum is exact, and only then is it rounded and scaled.
@@ -173,7 +174,7 @@ def pose(model: ConicModel, side: Side) -> Posed:
     return Posed(problem, from_y, negated(from_x, sign > 0)) if side is Side.Y else Posed(problem, from_x, from_y)
 
 
-def _embedding(cones: Sequence[Cone], m: int) -> tuple[tuple[Block, ...], SparseDD, SparseDD]:
+def _embedding(cones: Sequence[Cone], m: int) -> tuple[tuple[Block, ...], Sparse, Sparse]:
     """The blocks of Z, a matrix of signs that puts the cones' scalars in them, and a diagonal one that unscales them.
 
     Free scalars have no place there.
@@ -202,12 +203,12 @@ def _embedding(cones: Sequence[Cone], m: int) -> tuple[tuple[Block, ...], Sparse
     signs = spread([-1 if cone.kind is ConeKind.NONPOSITIVE else 1 for cone in cones])[scalars]
     signs = np.append(np.where(indices > mirrors, -1.0, signs), np.ones(off.sum()))
     targets, sources = np.append(indices, mirrors[off]), np.append(scalars, scalars[off])
-    placing = SparseDD.from_entries((layout.length, sum(lengths)), targets, sources, DD.of(signs))
+    placing = Sparse.from_entries((layout.length, sum(lengths)), targets, sources, DD.of(signs))
     every, owners = np.arange(layout.length), np.zeros(layout.length, dtype=np.intp)
     owners[targets] = sources
     on = every == layout.mirror(every)
     diagonal = DD(np.where(on, 1.0, factors.hi[owners]), np.where(on, 0.0, factors.lo[owners]))
-    return tuple(blocks), placing, SparseDD((layout.length,) * 2, every, every, diagonal)
+    return tuple(blocks), placing, Sparse((layout.length,) * 2, every, every, diagonal)
 
 
 def _packing(layout: Layout, matrix_kinds: Sequence[ConeKind]) -> Ints:

@@ -13,8 +13,9 @@ from prviewer.formats.posing.conic import Cone, ConeKind, ConicModel, pose
 from prviewer.formats.posing.squares import as_squares
 from prviewer.model.problem import Problem, Readout, Side
 from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import exactly
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 Bounds = tuple[Number, Number]
 """Lower and upper; either may be infinite. Neither is nonzero and below `limits.SMALLEST` in size."""
@@ -29,11 +30,11 @@ _MANY_COLUMNS = 500  # with fewer, (D) is quick whatever the shape, and keeps th
 class LinearProgram:
     rows: dict[str, Bounds]
     columns: dict[str, Bounds]
-    c: DD
-    a: SparseDD
+    c: Numbers
+    a: Sparse
     maximise: bool
     offset: Fraction
-    quadratic: SparseDD
+    quadratic: Sparse
     """The symmetric Q of the objective c'v + v'Qv/2."""
 
 
@@ -68,12 +69,12 @@ def pose_linear(program: LinearProgram) -> Problem:
         str(limit if isinstance(limit, Decimal) else exactly(limit)) for group in groups.values() for _, limit in group
     ]
     right_sides, count = lossless.of_words(words), len(limited)
-    choice = SparseDD.from_entries((count, len(bounds)), np.arange(count), limited, DD.of(np.ones(count)))
+    choice = Sparse.from_entries((count, len(bounds)), np.arange(count), limited, DD.of(np.ones(count)))
     rows_and_columns = joined((len(bounds), column_count), [(program.a, 0, 0), (identity(column_count), row_count, 0)])
 
     # The columns that are merely nonnegative go last, so that as (P) they make one block of X.
     order = np.argsort(signed, kind="stable")
-    ordering = SparseDD.from_entries((column_count,) * 2, order, np.arange(column_count), DD.of(np.ones(column_count)))
+    ordering = Sparse.from_entries((column_count,) * 2, order, np.arange(column_count), DD.of(np.ones(column_count)))
     side = Side.Y if len(program.quadratic.rows) else _side_for(count, column_count)
     if side is Side.X:
         variable_cones = [Cone(ConeKind.FREE, column_count - sum(signed)), Cone(ConeKind.NONNEGATIVE, sum(signed))]
@@ -99,13 +100,13 @@ def pose_linear(program: LinearProgram) -> Problem:
     return lossless.settled(replace(posed.problem, readouts=tuple(readout for readout in readouts if readout.names)))
 
 
-def _with_squares(model: ConicModel, weights: DD, lines: SparseDD) -> ConicModel:
+def _with_squares(model: ConicModel, weights: Numbers, lines: Sparse) -> ConicModel:
     """Each d (l'v)²/2 of the objective becomes d t, for a new variable t with (t, 1, l'v) in a rotated cone."""
     if not (count := len(weights)):
         return model
     (height, width), each = model.a.shape, np.arange(count)
-    heads = SparseDD((3 * count, count), 3 * each, each, DD.of(np.ones(count)))
-    tails = SparseDD((3 * count, width), 3 * lines.rows + 2, lines.columns, lines.values)
+    heads = Sparse((3 * count, count), 3 * each, each, DD.of(np.ones(count)))
+    tails = Sparse((3 * count, width), 3 * lines.rows + 2, lines.columns, lines.values)
     return replace(
         model,
         variable_cones=[*model.variable_cones, Cone(ConeKind.FREE, count)],

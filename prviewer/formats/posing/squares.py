@@ -9,16 +9,16 @@ from flint import fmpq
 from prviewer.formats.common import lossless
 from prviewer.formats.common.words import shown
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import ONE, ZERO, Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 Row = dict[int, fmpq]
 
 _LARGEST_MULTIPLE = 16  # of one square's leading variable, unless no other pivot is left
 
 
-def as_squares(form: SparseDD, names: Sequence[str], maximise: bool) -> tuple[DD, SparseDD]:
+def as_squares(form: Sparse, names: Sequence[str], maximise: bool) -> tuple[Numbers, Sparse]:
     """Weights d and rows l with v'Qv = Σ d (l'v)². Raises `InputError` unless each d has the sign that is convex."""
     rows: dict[int, Row] = {}
     for i, j, value in zip(form.rows.tolist(), form.columns.tolist(), lossless.exact(form.values).exact, strict=True):
@@ -41,7 +41,7 @@ def as_squares(form: SparseDD, names: Sequence[str], maximise: bool) -> tuple[DD
             heapq.heappush(queue, priorities[j])
     entries = lossless.simplest(Rational([value for line in lines for value in line.values()]))
     owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    matrix = SparseDD.from_entries((len(lines), len(names)), owners, [j for line in lines for j in line], entries)
+    matrix = Sparse.from_entries((len(lines), len(names)), owners, [j for line in lines for j in line], entries)
     return lossless.simplest(Rational(weights)), matrix
 
 

@@ -14,8 +14,8 @@ from prviewer.formats.common.words import Words, exact_number, parse_integer, re
 from prviewer.formats.posing.conic import Cone, ConeKind, ConicModel, Posed, best_side, pose
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Readout
-from prviewer.numerics.dd import DD, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.numbers import Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 _CONES = {
     "F": ConeKind.FREE,
@@ -254,7 +254,9 @@ def _require_below(index: Ints, count: int, name: str, lines: Ints) -> None:
     )
 
 
-def _data(sections: dict[str, _Section], variables: _Space, rows: _Space, notes: list[str]) -> tuple[DD, SparseDD, DD]:
+def _data(
+    sections: dict[str, _Section], variables: _Space, rows: _Space, notes: list[str]
+) -> tuple[Numbers, Sparse, Numbers]:
     """The objective, the matrix and the rows' constants."""
     shape = (rows.length + 1, variables.length)  # the objective is row 0
     parts, constants = [(zeros(shape), 0, 0)], [(zeros((1, rows.length)), 0, 0)]
@@ -272,14 +274,14 @@ def _data(sections: dict[str, _Section], variables: _Space, rows: _Space, notes:
         kept, repeats = distinct(keys, np.zeros_like(keys), values, lines)
         notes += repeats
         if column is None:
-            constants.append((SparseDD.from_entries((1, rows.length), 0 * kept, row_of[kept] - 1, values[kept]), 0, 0))
+            constants.append((Sparse.from_entries((1, rows.length), 0 * kept, row_of[kept] - 1, values[kept]), 0, 0))
         else:
-            parts.append((SparseDD.from_entries(shape, row_of[kept], column[kept], values[kept]), 0, 0))
+            parts.append((Sparse.from_entries(shape, row_of[kept], column[kept], values[kept]), 0, 0))
     return *split_objective(joined(shape, parts)), joined((1, rows.length), constants).dense()[0]
 
 
 def _readouts(model: ConicModel, posed: Posed, variable_count: int, row_count: int) -> tuple[Readout, ...]:
-    def first(count: int, matrix: SparseDD) -> SparseDD:
+    def first(count: int, matrix: Sparse) -> Sparse:
         return product(joined((count, matrix.shape[0]), [(identity(count), 0, 0)]), matrix)
 
     a, constant = model.a.with_values(model.held(model.a.values)), model.held(model.constant)

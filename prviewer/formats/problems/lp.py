@@ -28,7 +28,7 @@ from prviewer.formats.problems.lp_tokens import Token, Tokens, sections
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.numerics.rational import Rational, exactly
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _LIKE_ARITHMETIC = re.compile(r"\([^)]*|.*/[0-9.]+|nan|inf(inity)?", re.IGNORECASE)
 _WRITERS_SLIPS = {
@@ -239,8 +239,8 @@ def _relation(tokens: Tokens) -> str:
     return tokens.require("relation", "<=, >= or =").text.strip("=") or "="
 
 
-def _matrix(shape: tuple[int, int], entries: dict[tuple[int, int], Fraction]) -> SparseDD:
+def _matrix(shape: tuple[int, int], entries: dict[tuple[int, int], Fraction]) -> Sparse:
     entries = {place: value for place, value in entries.items() if value}
     rows, columns = np.array(list(entries), dtype=np.intp).reshape(-1, 2).T
     values = lossless.simplest(Rational(np.array([exactly(value) for value in entries.values()], dtype=object)))
-    return SparseDD.from_entries(shape, rows, columns, values)
+    return Sparse.from_entries(shape, rows, columns, values)

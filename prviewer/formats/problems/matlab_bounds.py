@@ -17,8 +17,9 @@ from prviewer.formats.posing.linear import Bounds
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
+from prviewer.numerics.sparse import Sparse
 
 LOWER_NAMES, UPPER_NAMES = ("lo", "lb", "LB", "lbounds"), ("hi", "ub", "UB", "ubounds")
 
@@ -68,11 +69,11 @@ def with_bounded_entries(problem: Problem, lower: Floats, upper: Floats, notes: 
     if (layout.in_hermitian(indices) & (indices != mirror[indices])).any():
         raise InputError("it bounds complex entries of a Hermitian block, which have no order")
     each, halves = np.tile(np.arange(len(indices)), 2), DD.of(np.full(2 * len(indices), 0.5))
-    entries = SparseDD.from_entries((len(indices), problem.length), each, np.append(indices, mirror[indices]), halves)
+    entries = Sparse.from_entries((len(indices), problem.length), each, np.append(indices, mirror[indices]), halves)
     return with_bounded_rows(problem, entries, lower[indices], upper[indices], notes)
 
 
-def with_bounded_rows(problem: Problem, rows: SparseDD, lower: Floats, upper: Floats, notes: list[str]) -> Problem:
+def with_bounded_rows(problem: Problem, rows: Sparse, lower: Floats, upper: Floats, notes: list[str]) -> Problem:
     """(P) with lower <= rows @ X <= upper, as further equations whose slacks join a last, diagonal block."""
     apart = lower != upper
     groups = [np.flatnonzero(kept) for kept in (~apart, apart & np.isfinite(lower), apart & np.isfinite(upper))]
@@ -83,7 +84,7 @@ def with_bounded_rows(problem: Problem, rows: SparseDD, lower: Floats, upper: Fl
     notes += [EQUAL_BOUNDS] if equal else []
     blocks = (*problem.blocks, *([Block(BlockKind.DIAGONAL, count)] if count else []))
     limits.require_problem_fits(blocks, m + equal + count)
-    slacks = SparseDD((count, count), np.arange(count), np.arange(count), DD.of(np.repeat([-1.0, 1], [above, below])))
+    slacks = Sparse((count, count), np.arange(count), np.arange(count), DD.of(np.repeat([-1.0, 1], [above, below])))
     parts = [(rows.take_rows(group), m + top, 0) for group, top in zip(groups, (0, equal, equal + above), strict=True)]
     right_sides = DD.of(np.concatenate([lower[groups[0]], lower[groups[1]], upper[groups[2]]]))
     return replace(

@@ -22,8 +22,9 @@ from prviewer.formats.problems.matlab_bounds import bound_vector, named_bounds, 
 from prviewer.formats.problems.mosek_cones import affine_cones, member_cones, zero_based
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Readout, Side
-from prviewer.numerics.dd import DD, Floats, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
+from prviewer.numerics.sparse import Sparse
 
 _BYTES_PER_SCALAR = 500  # its name, its bounds, and its rows in the matrices that pose it and read it back
 _UNREAD = {"qcval": "quadratic constraints; write them as cones", "djcs": "disjunctive constraints"}
@@ -71,7 +72,7 @@ class _Task:
         scalars = self.width + self.m + count
         limits.require_memory(_BYTES_PER_SCALAR * scalars, f"{scalars:,} variables and constraints")
         self.lower, self.upper = self._bounds("blc", "blx", -np.inf), self._bounds("buc", "bux", np.inf)
-        costs = SparseDD.from_dense(DD.of(self._vector("c", self.n)[None]))
+        costs = Sparse.from_dense(DD.of(self._vector("c", self.n)[None]))
         self.c = split_objective(self._with_matrices(costs, "barc"))[0]
         self.a = self._with_matrices(self._matrix("a", self.m), "bara")
         self.f, self.g = self._with_matrices(self._matrix("f", count), "barf"), self._vector("g", count)
@@ -87,13 +88,13 @@ class _Task:
             raise InputError(f"{self._prob.label(name)} has {given.size:,} entries, but {count:,} are called for")
         return given.flat() if given.size else np.zeros(count)
 
-    def _matrix(self, name: str, count: int) -> SparseDD:
+    def _matrix(self, name: str, count: int) -> Sparse:
         if (given := self._prob.real(name)).size and given.shape != (count, self.n):
             found = f"{given.shape[0]:,} by {given.shape[1]:,}"
             raise InputError(f"{self._prob.label(name)} is {found}, but the rest calls for {count:,} by {self.n:,}")
-        return SparseDD.from_entries((count, self.n), given.rows, given.columns, DD.of(given.values))
+        return Sparse.from_entries((count, self.n), given.rows, given.columns, DD.of(given.values))
 
-    def _with_matrices(self, scalars: SparseDD, name: str) -> SparseDD:
+    def _with_matrices(self, scalars: Sparse, name: str) -> Sparse:
         bar, count = self._prob.struct(name), scalars.shape[0]
         values = bar.real("val").flat()
         rows = np.zeros(len(values), dtype=np.intp) if name == "barc" else zero_based(bar, "subi", count, len(values))
@@ -104,13 +105,13 @@ class _Task:
         shape = (count, self.width)
         return joined(shape, [(scalars, 0, 0), (self._summed(shape, rows, indices, values, name), 0, 0)])
 
-    def _summed(self, shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, name: str) -> SparseDD:
+    def _summed(self, shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, name: str) -> Sparse:
         _, first, position = np.unique(rows * shape[1] + columns, return_index=True, return_inverse=True)
         if len(first) == len(values):
-            return SparseDD.from_entries(shape, rows, columns, DD.of(values))
+            return Sparse.from_entries(shape, rows, columns, DD.of(values))
         self.notes.append(f"{self._prob.label(name)} gives some entries more than once. Their values were added.")
         sums = lossless.summed(DD.of(values), position, len(first))
-        return SparseDD.from_entries(shape, rows[first], columns[first], sums)
+        return Sparse.from_entries(shape, rows[first], columns[first], sums)
 
     def _maximises(self, constant: bool) -> bool:
         label = self._prob.label("objsense")
@@ -140,7 +141,7 @@ class _Task:
         high, low = _lower_triangle(self._prob, "qosubi", "qosubj", np.full(len(values), self.n))
         half = self._summed(shape, high, low, values, "qoval")
         off = half.rows != half.columns
-        quadratic = added(half, SparseDD.from_entries(shape, half.columns[off], half.rows[off], half.values[off]))
+        quadratic = added(half, Sparse.from_entries(shape, half.columns[off], half.rows[off], half.values[off]))
         rows, columns = (
             named_bounds(names, self.lower[part], self.upper[part])
             for names, part in zip(self.names(), (slice(self.m), slice(self.m, None)), strict=True)
@@ -173,7 +174,7 @@ def _pose_conic(task: _Task) -> Problem:
 
     chosen = np.concatenate([first, second, *(m + members for _, members in scattered)])
     count = len(chosen)
-    choice = SparseDD((count, m + n), np.arange(count), chosen, DD.of(np.ones(count)))
+    choice = Sparse((count, m + n), np.arange(count), chosen, DD.of(np.ones(count)))
     limited = product(choice, joined((m + n, task.width), [(task.a, 0, 0), (identity(n), m, 0)]))
     model = ConicModel(
         variable_cones + [Cone(ConeKind.PSD_DOUBLED, length) for length in task.lengths],

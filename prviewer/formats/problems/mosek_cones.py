@@ -8,7 +8,7 @@ from prviewer.formats.common.matlab.matrix import Matrix
 from prviewer.formats.common.messages import SYMMETRIC_CONES_ONLY
 from prviewer.formats.posing.conic import Cone, ConeKind
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import Ints
+from prviewer.numerics.numbers import Ints
 
 _Codes = dict[str, ConeKind | None]
 """Mosek's constants in the order of their values. Those that are None are not read."""

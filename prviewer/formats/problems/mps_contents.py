@@ -24,7 +24,7 @@ from prviewer.formats.posing.linear import (
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.numerics.decimals import to_decimal
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _SMALLEST = Decimal(str(limits.SMALLEST))
 _EXACT = Context(prec=MAX_PREC)
@@ -69,7 +69,7 @@ class Contents:
         """The first on each topic is kept."""
         self.notes.setdefault(topic, text)
 
-    def _quadratic(self, index: dict[str, int]) -> tuple[SparseDD, list[str]]:
+    def _quadratic(self, index: dict[str, int]) -> tuple[Sparse, list[str]]:
         """Q, and notes. QUADOBJ gives one of each pair of mirror images, and QMATRIX gives both."""
         entries = [(index[first], index[second], line) for first, second, _, line in self.products]
         size, (i, j, at) = len(index), np.array(entries, dtype=np.intp).reshape(-1, 3).T
@@ -84,7 +84,7 @@ class Contents:
         kept, notes = distinct(keys, indices if is_whole else keys, values, at)
         off = kept[i[kept] != j[kept]]
         rows, columns = np.append(i[kept], j[off]), np.append(j[kept], i[off])
-        return SparseDD.from_entries((size, size), rows, columns, values[np.append(kept, off)]), notes
+        return Sparse.from_entries((size, size), rows, columns, values[np.append(kept, off)]), notes
 
     def _column_bounds(self) -> dict[str, Bounds]:
         columns = dict(self.columns)
@@ -129,7 +129,7 @@ class Contents:
         keys = row * len(columns) + column
         kept, repeats = distinct(keys, keys, values, np.array(lines))
         shape = (len(row_index), len(columns))
-        c, a = split_objective(SparseDD.from_entries(shape, row[kept], column[kept], values[kept]))
+        c, a = split_objective(Sparse.from_entries(shape, row[kept], column[kept], values[kept]))
         if not is_finite(constant := self.right_sides.get(self.objective, ZERO)):
             raise InputError(f"the objective {shown(self.objective)} has an infinite constant in RHS")
         if constant:

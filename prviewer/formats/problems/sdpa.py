@@ -24,13 +24,13 @@ from prviewer.formats.problems import sdpa_complex
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _LISTED = r"\s*+\*(?:[0-9]++|[ \t]++[0-9]++(?=[ \t]*+(?:\*|$)))"
 _MARKED_LIST = re.compile(rf"\*[ \t]*+([A-Za-z]\w*+)(?:[ \t]*+[:*]++(?![ \t]*+[0-9]))?((?:{_LISTED})++)", re.MULTILINE)
 _MARKS = {"INTEGER": "variables as integer", "RANK1": "blocks as rank one"}
 
-_Matrices = tuple[SparseDD, list[str]]
+_Matrices = tuple[Sparse, list[str]]
 """F_0 to F_m, a row each, and notes on them."""
 
 
@@ -158,7 +158,7 @@ def _is_cut_sparse(words: Words, layout: Layout) -> bool:
 
 def _read_sparse(words: Words, text: str, layout: Layout, m: int) -> _Matrices:
     matrix, indices, values, notes = _entries(words, text, layout, m).placed(layout)
-    return SparseDD.from_entries((m + 1, layout.length), matrix, indices, values), notes
+    return Sparse.from_entries((m + 1, layout.length), matrix, indices, values), notes
 
 
 def _read_complex(words: Words, text: str, layout: Layout, m: int) -> _Matrices:
@@ -201,7 +201,7 @@ def _read_dense(words: Words, layout: Layout, m: int) -> _Matrices:
             f"{shown(texts[across[k]])} on line {words.lines[across[k]]}"
         ),
     )
-    return SparseDD.from_dense(whole.reshape(m + 1, layout.length)), notes
+    return Sparse.from_dense(whole.reshape(m + 1, layout.length)), notes
 
 
 def _notes_on_marks(text: str) -> list[str]:
@@ -219,7 +219,7 @@ def _notes_on_marks(text: str) -> list[str]:
     return list(notes.values())
 
 
-def _notes_on_empty_end(a: SparseDD) -> list[str]:
+def _notes_on_empty_end(a: Sparse) -> list[str]:
     """A sparse file has no closing mark, so this is the only sign that it was cut at the end of a line."""
     m, last = a.shape[0], int(a.rows.max(initial=-1)) + 1
     if last == m:

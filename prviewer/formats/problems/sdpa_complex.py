@@ -10,8 +10,9 @@ from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.repeats import distinct
 from prviewer.formats.common.sdpa_entries import Entries
 from prviewer.formats.common.words import NUMBER, Words, parse_numbers, refuse_first, shown
-from prviewer.numerics.dd import DD, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 _COMPLEX = re.compile(rf"(?:({NUMBER.pattern})(?=[+-]))?({NUMBER.pattern})[ijJ]")
 _NOTE = (
@@ -28,7 +29,7 @@ def is_among(words: Words) -> bool:
     return any(_COMPLEX.fullmatch(words.word(k)) for k in _ending_in_unit(words)[:1])
 
 
-def split(words: Words) -> tuple[Words, DD]:
+def split(words: Words) -> tuple[Words, Numbers]:
     """The words with each complex one cut down to its real part, and the imaginary part of every word."""
     at = _ending_in_unit(words)
     texts, lines = words[at].texts(), words.lines[at]
@@ -47,7 +48,7 @@ def split(words: Words) -> tuple[Words, DD]:
     return real_words, imaginary.scattered(at, len(words))
 
 
-def stored(entries: Entries, imaginary: DD, layout: Layout, count: int) -> tuple[SparseDD, list[str]]:
+def stored(entries: Entries, imaginary: Numbers, layout: Layout, count: int) -> tuple[Sparse, list[str]]:
     """`count` flat rows, exactly, and notes on them. An entry stands for its conjugate in the other triangle too."""
     indices = layout.place(entries.block, entries.row, entries.column)
     mirrors = layout.mirror(indices)
@@ -70,4 +71,4 @@ def stored(entries: Entries, imaginary: DD, layout: Layout, count: int) -> tuple
         lossless.added(entries.values[off], -imaginary[off]),
     ]
     rows, columns = entries.matrix[np.append(kept, off)], np.append(above[kept], below[off])
-    return SparseDD.from_entries((count, layout.length), rows, columns, lossless.concatenated(values)), notes
+    return Sparse.from_entries((count, layout.length), rows, columns, lossless.concatenated(values)), notes

@@ -20,8 +20,9 @@ from prviewer.formats.problems import matlab_bounds as bounds
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
+from prviewer.numerics.sparse import Sparse
 
 _KINDS = {
     "s": BlockKind.PSD,
@@ -69,7 +70,7 @@ class _Rows:
         layouts = {index: Layout(part) for index, part in enumerate(cone) if part}
         *starts, self._length = np.cumsum([0, *(layout.length for layout in layouts.values())]).tolist()
         self._parts, self._notes = list(zip(layouts, layouts.values(), starts, strict=True)), notes
-        self._pieces: list[tuple[SparseDD, int, int]] = []
+        self._pieces: list[tuple[Sparse, int, int]] = []
         self.irrational = False
 
     def add_whole(self, name: str, cells: NDArray[np.object_], top: int) -> None:
@@ -89,7 +90,7 @@ class _Rows:
             self.irrational |= bool((unpacked.columns != layout.mirror(unpacked.columns)).any())
             self._pieces.append((unpacked, top, start))
 
-    def matrix(self, count: int) -> SparseDD:
+    def matrix(self, count: int) -> Sparse:
         pieces = self._pieces
         if self.irrational:
             pieces = [
@@ -202,7 +203,7 @@ def _cells(name: str, value: Any, count: int, most_columns: int) -> NDArray[np.o
     return cells
 
 
-def _packed(matrix: Matrix, name: str, layout: Layout, m: int, notes: list[str]) -> SparseDD:
+def _packed(matrix: Matrix, name: str, layout: Layout, m: int, notes: list[str]) -> Sparse:
     """Constraints given as upper triangles column by column, with the root of 2 off the diagonal."""
     every = np.arange(layout.length)
     lower = every[every >= layout.mirror(every)]
@@ -218,7 +219,7 @@ def _packed(matrix: Matrix, name: str, layout: Layout, m: int, notes: list[str])
     if (np.abs(matrix.values[off]) < limits.SMALLEST).any():
         raise InputError(f"{name} has an entry below {limits.SMALLEST:g}, too small to divide by the root of 2")
     unscaled = scaled(DD.of(matrix.values[off]), ROOT_HALF)
-    return SparseDD.from_entries(
+    return Sparse.from_entries(
         (m, layout.length),
         np.concatenate([matrix.columns[~off], matrix.columns[off], matrix.columns[off]]),
         np.concatenate([indices[~off], indices[off], layout.mirror(indices[off])]),

@@ -12,7 +12,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 
 from prviewer.gui.kit.theme import Theme
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 Ticks = list[tuple[float, list[float]]]
 

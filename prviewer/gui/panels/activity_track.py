@@ -16,7 +16,7 @@ from prviewer.gui.state.history import History
 from prviewer.gui.state.late_columns import GAUGES, STAGES
 from prviewer.model.activity import Activity, Gauge
 from prviewer.model.steps import StepKind
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _HUES = {
     Activity.CENTRING: "#E69F00",

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 from prviewer.gui.kit.theme import LIGHT, translucent
 from prviewer.gui.plots.figure import Band, Figure, Trace, target_style
 from prviewer.gui.plots.thinning import thinned
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _FEW_STEPS = 40
 """Up to this many, each step of a curve gets a dot."""

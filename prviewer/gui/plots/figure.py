@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 
 from prviewer.gui.kit.theme import Theme
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 Line = Literal["solid", "dashed", "dotted", "none"]
 

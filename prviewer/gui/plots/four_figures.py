@@ -15,7 +15,7 @@ from prviewer.gui.state.run_names import run_colour, run_label
 from prviewer.model.activity import Gauge
 from prviewer.model.problem import Side
 from prviewer.model.steps import Outcome
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _OVERLAY_SYMBOLS = ("s", "p", "star", "+")
 

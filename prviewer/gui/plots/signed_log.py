@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prviewer.gui.kit.axes import LogAxis, Ticks, power_text
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _LABEL_PIXELS = 20  # the least distance between two labels
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Bools, Floats, Ints
 
 
 def thinned(x: Floats, y: Floats, left: float, right: float, columns: int) -> Ints:
@@ -34,7 +34,7 @@ def thinned(x: Floats, y: Floats, left: float, right: float, columns: int) -> In
     return first + np.flatnonzero(kept)
 
 
-def _begins_run(values: NDArray[Any]) -> NDArray[np.bool_]:
+def _begins_run(values: NDArray[Any]) -> Bools:
     """Whether each value differs from the one before it."""
     begins = np.ones(len(values), dtype=bool)
     begins[1:] = values[1:] != values[:-1]

@@ -10,7 +10,7 @@ from prviewer.gui.kit.axes import log_magnitude, new_plot, style_plot
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.text_page import coloured
 from prviewer.gui.kit.theme import Theme, translucent
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _LINES = {
     "": ("", Qt.PenStyle.SolidLine),

@@ -17,7 +17,7 @@ from prviewer.gui.state.late_columns import GAUGES, LateColumns
 from prviewer.model.activity import Gauge
 from prviewer.model.result import Result
 from prviewer.model.steps import Outcome, Step
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 OUTCOMES = tuple(Outcome)
 

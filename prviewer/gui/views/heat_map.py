@@ -13,7 +13,7 @@ from prviewer.analysis.wording.words import rough
 from prviewer.gui.kit.labels import small_font
 from prviewer.gui.kit.theme import LIGHT, Theme, blend
 from prviewer.gui.views.canvas import Canvas
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Bools, Floats
 
 _LEVELS = 126  # of each sign, so that a cell takes one byte
 _FAINT = 1e-4  # of the largest entry: smaller ones are as good as zero, and do not set the colours
@@ -60,7 +60,7 @@ def _largest(sizes: Floats) -> float:
     return float(sizes.max(where=np.isfinite(sizes), initial=0.0))
 
 
-def _codes(shares: Floats, negative: NDArray[np.bool_]) -> NDArray[np.uint8]:
+def _codes(shares: Floats, negative: Bools) -> NDArray[np.uint8]:
     levels = np.rint(np.clip(shares, 0, 1) * _LEVELS)
     return np.where(np.isnan(shares), 0, 2 + 2 * levels + negative).astype(np.uint8)
 

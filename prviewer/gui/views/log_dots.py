@@ -8,7 +8,7 @@ from prviewer.gui.kit.axes import log_magnitude
 from prviewer.gui.plots.figure import Style
 from prviewer.gui.plots.thinning import thinned
 from prviewer.gui.views.canvas import Canvas, Range
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _COLUMNS = 1000  # about the pixels of a plot; a longer series is thinned
 

@@ -20,7 +20,7 @@ from prviewer.gui.views.heat_map import HeatMap, Shades, magnitude_shades, signe
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
+from prviewer.numerics import numbers
 from prviewer.numerics.decimals import DIGITS, texts
 
 _MOST_SEEN_SINGLY = 4  # blocks; with more, the view begins with all of them
@@ -31,7 +31,7 @@ class Pictures:
     mosaic: Mosaic
     shades: dict[str, Shades]
     """Two of them, by title."""
-    values: dict[str, DD]
+    values: dict[str, numbers.Numbers]
     """The flat vectors to read under the pointer."""
 
 

@@ -19,7 +19,7 @@ from prviewer.gui.plots.figure import Style
 from prviewer.gui.views.base import Task, View
 from prviewer.gui.views.canvas import Canvas, Range
 from prviewer.gui.views.log_dots import LogDots
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _NEARBY, _CONDITIONAL, _RESTING, _BEYOND = "nearby value", "its bounds", "on the plateau", "off it"
 _LEAST_SPAN = 1e-7  # of the value, so that the labels of its axis differ

@@ -18,7 +18,7 @@ from prviewer.gui.views.base import WORKING, Task, View, point_inputs
 from prviewer.gui.views.canvas import Canvas
 from prviewer.gui.views.log_dots import LogDots
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _RELATIVE = "residual over the size of its terms"
 _OF_CONSTRAINTS = {"Residual": "|bᵢ − ⟨Aᵢ, X⟩|", "Relative": _RELATIVE, "Row norm": "‖Aᵢ‖", "y": "|yᵢ|"}

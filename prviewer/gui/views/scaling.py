@@ -22,7 +22,7 @@ from prviewer.gui.views.block_chooser import BlockChooser
 from prviewer.gui.views.heat_map import HeatMap, Shades, exponent_shades
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _MOST_BLOCKS_APART = 24  # more would make stripes, so their rows are sorted together
 _MOST_MARKS, _MOST_MARKS_A_COLUMN = 3000, 24  # more would hide the colours

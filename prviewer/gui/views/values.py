@@ -18,14 +18,14 @@ from prviewer.gui.kit.table import Table, natural_keys
 from prviewer.gui.views.base import NO_POINT, Task, View, point_inputs
 from prviewer.model.problem import Problem, Readout
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
+from prviewer.numerics import numbers
 from prviewer.numerics.decimals import texts
 
 
 @dataclass(frozen=True, eq=False)
 class Values:
     names: tuple[str, ...]
-    columns: dict[str, DD]
+    columns: dict[str, numbers.Numbers]
     matches: list[int]
 
 

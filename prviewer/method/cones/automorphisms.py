@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from prviewer.numerics.dd import DD, Floats, Ints, sum_of_runs
+from prviewer.numerics.dd import DD, sum_of_runs
+from prviewer.numerics.numbers import Floats, Ints
 
 
 class Layout:

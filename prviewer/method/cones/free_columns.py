@@ -6,8 +6,9 @@ import numpy as np
 
 from prviewer.method.presolve import algebra
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.normal_equations import by_augmented_lu
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.superlu import Ordering, are_long
 
 _MOST_PASSES = 6  # of refinement, each of which gains five digits or more

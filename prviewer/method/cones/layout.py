@@ -11,8 +11,9 @@ from prviewer.method.cones.product import Cone
 from prviewer.method.cones.support import Support
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
-from prviewer.numerics.dd import DD, Floats, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints, N
+from prviewer.numerics.sparse import Sparse
 
 
 class ConeLayout:
@@ -22,27 +23,29 @@ class ConeLayout:
     """
 
     def __init__(self, core: Problem) -> None:
-        self.core, self.m, self.b = core, core.m, core.b
+        self.core, self.m, self.b = core, core.m, core.b.plain
         self.cone, self.owners, order = _regrouped(core)
         self._from_core, self._free_indices = np.split(order, [self.cone.length])
         self.layout_indices = np.argsort(order)
         self.a = core.a.take_columns(self._from_core)
-        self.c = self.from_core(core.c)
+        self.c = self.from_core(core.c.plain)
         self.free = FreeColumns(core) if len(self._free_indices) else None
         self.support, self.rounded_a = Support(self.cone, self.a.columns), self.a.rounded()
         self.rounded_adjoint = self.rounded_a.T
         weights = 1.0 + np.sign(self.cone.mirror - np.arange(self.cone.length))
         kept = np.flatnonzero(weights[self.a.columns])
         rows, columns = self.a.rows[kept], self.a.columns[kept]
-        self._triangle = SparseDD(self.a.shape, rows, columns, self.a.values[kept].map(lambda v: v * weights[columns]))
+        self._triangle = Sparse(
+            self.a.shape, rows, columns, self.a.values.plain[kept].map(lambda v: v * weights[columns])
+        )
         """The upper triangles, with the entries off the diagonal doubled."""
 
-    def from_core(self, point: DD) -> DD:
+    def from_core(self, point: N) -> N:
         return point[self._from_core]
 
-    def to_core(self, x: DD) -> DD:
+    def to_core(self, x: N) -> N:
         if self.free is not None:
-            x = DD.concatenate([x, self.free.fitted(self.b - self.apply(x))[0]])
+            x = x.followed_by(self.free.fitted(self.b - self.apply(x.plain))[0])
         return x[self.layout_indices]
 
     def residual(self, x: DD) -> DD:

@@ -8,7 +8,8 @@ import numpy as np
 
 from prviewer.method.cones.automorphisms import Automorphism, Layout, Shear, Turn
 from prviewer.method.cones.psd import Operation
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 
 
 class LorentzCones:

@@ -13,7 +13,8 @@ import numpy as np
 from prviewer.method.cones.automorphisms import Automorphism
 from prviewer.method.cones.lorentz import LorentzCones
 from prviewer.method.cones.psd import Matrices, Operation, Scalars, inverse, times
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 
 Stacks = list[Any]
 """Factors or frames, one for each part: a (count, n, n) array, or an `Automorphism` of the Lorentz cones."""

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from prviewer.numerics import clock, eigen, products
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 
 Operation = Callable[[Floats, Floats], Floats]
 

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from prviewer.method.cones.product import Cone, Stacks, join
 from prviewer.method.cones.psd import Matrices
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.products import halved_product, symmetric_product
 
 _SHARE = 1 / 40  # of a block's entries, below which gathering rows is quicker than a product

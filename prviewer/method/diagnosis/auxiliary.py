@@ -18,8 +18,9 @@ from prviewer.method.presolve import algebra
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints
+from prviewer.numerics.sparse import Sparse
 
 
 class Auxiliary:
@@ -36,7 +37,7 @@ class Auxiliary:
     def _for_x(self) -> tuple[Problem, Solution]:
         """Its scalars are τ, α and the slack of the last row."""
         core, e, count = self.core, self._e, self._e.sum() + 1
-        b = core.b / self._unit
+        b = core.b.plain / self._unit
         at_identity = core.a.times(DD.of(e)) - b
         last_row = DD.of([*e, 1, 0, 1])
         problem = self._assemble([-b, -at_identity, DD.zeros(core.m)], [last_row], [-at_identity, DD.of([count])])
@@ -45,7 +46,7 @@ class Auxiliary:
     def _for_y(self) -> tuple[Problem, Solution]:
         """Its scalars are σ and λ."""
         core, e = self.core, DD.of(self._e)
-        c = core.c / self._unit
+        c = core.c.plain / self._unit
         cost_row = DD.concatenate([c, DD.from_fractions([Fraction(1), -c.dot(e) - 1])])
         columns, rows = [DD.zeros(core.m), -core.a.times(e)], [cost_row, DD.of([*self._e, 1, 0])]
         problem = self._assemble(columns, rows, [DD.zeros(core.m + 1), DD.of([1])])
@@ -55,14 +56,14 @@ class Auxiliary:
         """A bordered by more columns and rows. The objective is the second new variable."""
         a, (m, length) = self.core.a, self.core.a.shape
         shape = (m + len(rows), length + len(columns))
-        parts: list[tuple[Ints, Ints, DD]] = [(a.rows, a.columns, a.values)]
+        parts: list[tuple[Ints, Ints, DD]] = [(a.rows, a.columns, a.values.plain)]
         parts += [(np.arange(m), np.full(m, length + k), column) for k, column in enumerate(columns)]
         parts += [(np.full(shape[1], m + k), np.arange(shape[1]), row) for k, row in enumerate(rows)]
         i, j, values = zip(*parts, strict=True)
         return Problem(
             (*self.core.blocks, Block(BlockKind.DIAGONAL, len(columns))),
             DD.of(np.arange(shape[1]) == length + 1),
-            SparseDD.from_entries(shape, np.concatenate(i), np.concatenate(j), DD.concatenate(values)),
+            Sparse.from_entries(shape, np.concatenate(i), np.concatenate(j), DD.concatenate(values)),
             DD.concatenate(right_side),
             name=self._name,
         )
@@ -75,7 +76,7 @@ class Auxiliary:
 
     def interior_point(self, solution: Solution) -> DD:
         """The X or y of `core` that a solution with a positive margin stands for."""
-        (x, y, _), (m, length) = solution.parts(self.problem), self.core.a.shape
+        (x, y), (m, length) = (part.plain for part in solution.pair(self.problem)), self.core.a.shape
         if self.side is Side.Y:
             return y[:m] / -y[m] * self._unit
         margin = 1.0 - x[length + 1]
@@ -83,5 +84,5 @@ class Auxiliary:
 
     def direction(self, solution: Solution) -> DD:
         """The rough ray or reducing direction that a solution with no margin stands for."""
-        x, y, _ = solution.parts(self.problem)
+        x, y = (part.plain for part in solution.pair(self.problem))
         return y[: self.core.m] if self.side is Side.X else x[: self.core.length]

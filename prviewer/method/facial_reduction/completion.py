@@ -18,8 +18,8 @@ from prviewer.method.facial_reduction.coupling import Coupling, CutMatrix
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
 from prviewer.model.spectra import reflected
-from prviewer.numerics.dd import DD
 from prviewer.numerics.definite import whitening
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import ONE, ZERO, Rational, binary_order, exactly
 from prviewer.proof.faces import Face
 
@@ -48,10 +48,10 @@ class Completion:
         for _ in range(2 if self._matrices else 0):
             if (move := self._coupling.best_move(self._in_frame(self._in_cone(vector.plain)))) is None:
                 break
-            vector = Rational.of(vector + self._coupling.lifted(move.shortened(bits)))
+            vector = vector + self._coupling.lifted(move.shortened(bits))
         return vector
 
-    def roughly(self, vector: DD, rounding: float) -> DD:
+    def roughly(self, vector: Numbers, rounding: float) -> Numbers:
         """For a point that will be held with this relative error, which limits t."""
         flat = self._in_cone(vector)
         point, lost = self._in_frame(flat), rounding * float(np.linalg.norm(self._exposing.hi))
@@ -77,20 +77,20 @@ class Completion:
             _lorentz_multiple(block, flat[indices], self._exposing[indices], delta) for block, indices in self._lorentz
         ]
         t = max(needs)
-        return Rational.of(vector + self._face.direction.doubled(binary_order(t) + 2)) if t > 0 else vector
+        return vector + self._face.direction.doubled(binary_order(t) + 2) if t > 0 else vector
 
     @cached_property
     def _coupling(self) -> Coupling:
         return Coupling(self._face.frame, self._matrices)
 
-    def _in_cone(self, vector: DD) -> DD:
+    def _in_cone(self, vector: Numbers) -> Numbers:
         return self._face.frame.problem.slack(vector) if self._face.side is Side.X else vector
 
-    def _in_frame(self, flat: DD) -> DD:
+    def _in_frame(self, flat: Numbers) -> Numbers:
         return self._face.frame.z_in_frame(flat) if self._face.side is Side.X else self._face.frame.x_in_frame(flat)
 
 
-def _rough_multiple(matrix: CutMatrix, point: DD, lost: float) -> float:
+def _rough_multiple(matrix: CutMatrix, point: Numbers, lost: float) -> float:
     """For the least δ that is above `lost` times t, the error of adding the direction."""
     values, vectors = matrix.spectrum(point)
     w = matrix.whitening
@@ -105,7 +105,7 @@ def _rough_multiple(matrix: CutMatrix, point: DD, lost: float) -> float:
     )
 
 
-def _exact_multiple(matrix: CutMatrix, point: Rational, direction: DD, delta: fmpq) -> fmpq:
+def _exact_multiple(matrix: CutMatrix, point: Rational, direction: Numbers, delta: fmpq) -> fmpq:
     by_w = whitening(Rational.of(direction[matrix.p])[None])
     needed = by_w.whitened(by_w.whitened(point[matrix.p][None]).transposed.rational())
     t = len(matrix.p) * fmpq(2) ** needed.order

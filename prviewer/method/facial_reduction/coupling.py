@@ -6,10 +6,10 @@ import numpy as np
 
 from prviewer.model.problem import Side
 from prviewer.numerics import clock, eigen
-from prviewer.numerics.dd import DD, Floats
 from prviewer.numerics.elimination import Elimination
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 from prviewer.proof.frames import Frame, symmetric_map
 
 _WORTHWHILE = 10  # the factor by which a move must shrink the coupling
@@ -22,7 +22,7 @@ _MOST_ENTRIES = 10_000_000  # of the effects of the moves, written out
 class CutMatrix:
     """The places of M, B and P in a matrix block of which some rows are `kept`."""
 
-    def __init__(self, start: int, kept: np.ndarray, direction: DD) -> None:
+    def __init__(self, start: int, kept: np.ndarray, direction: Numbers) -> None:
         indices = start + np.arange(len(kept) ** 2).reshape(len(kept), -1)
         self.m, self.b, self.p = (indices[np.ix_(*sides)] for sides in ((kept, kept), (kept, ~kept), (~kept, ~kept)))
         roots = np.sqrt(direction.hi[self.p].diagonal())
@@ -30,7 +30,7 @@ class CutMatrix:
         self.whitening = vectors / roots[:, None] / np.sqrt(np.maximum(values, 1e-16))
         """The coordinates in which the direction is the identity."""
 
-    def spectrum(self, point: DD) -> tuple[Floats, Floats]:
+    def spectrum(self, point: Numbers) -> tuple[Floats, Floats]:
         if not len(self.m):
             return np.zeros(0), np.zeros((0, 0))
         values, vectors = eigen.eigh(point.plain[self.m][None])
@@ -46,12 +46,12 @@ class Coupling:
         if frame.side is Side.X:
             self._to_point = -a.transposed
             kept = a.take_columns(upper[frame.inside[upper]]).transposed
-            self._equations = kept.stacked(SparseDD.from_dense(frame.problem.b[None]))
+            self._equations = kept.stacked(Sparse.from_dense(frame.problem.b[None]))
         else:
             self._to_point = symmetric_map(frame.problem, upper[~frame.inside[upper]])
             self._equations = frame.data @ self._to_point
 
-    def best_move(self, point: DD) -> Rational | None:
+    def best_move(self, point: Numbers) -> Rational | None:
         """The one that makes (M + δ)^(-1/2) B least, for a point in the frame. None if it gains little."""
         if not self._matrices or not self._basis.size or not np.abs(point.hi).max() < _LARGEST_ENTRY:
             return None
@@ -70,10 +70,10 @@ class Coupling:
         if not np.linalg.norm(system[:, 1:] @ weights + system[:, 0]) < np.linalg.norm(system[:, 0]) / _WORTHWHILE:
             return None
         move = Rational.of(self._basis @ weights)
-        correction = self._elimination.solve(Rational.of(-self._equations.times(move)))
-        return None if correction is None else Rational.of(move + correction)
+        correction = self._elimination.solve(-self._equations.times(move))
+        return None if correction is None else move + correction
 
-    def lifted(self, move: Rational) -> DD:
+    def lifted(self, move: Rational) -> Numbers:
         return move if self._frame.side is Side.X else self._frame.x_from_frame(self._to_point.times(move))
 
     @cached_property

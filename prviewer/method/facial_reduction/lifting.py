@@ -7,7 +7,7 @@ from fractions import Fraction
 from prviewer.method.facial_reduction.completion import Completion
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.faces import Faces
 
@@ -33,28 +33,30 @@ class Lifter:
         return self._both(point, self._exact_step(tolerance), Rational.of)
 
     def for_doubles(self, point: Solution) -> Solution:
-        def completed(completion: Completion, vector: DD) -> DD:
+        def completed(completion: Completion, vector: Numbers) -> Numbers:
             return completion.roughly(completion.tidied(Rational.of(vector), 120).plain, DOUBLE)
 
         return self._both(point, completed, lambda part: part.plain)
 
-    def feasible(self, side: Side, point: DD) -> DD:
+    def feasible(self, side: Side, point: Numbers) -> Numbers:
         """With nothing rounded, so that an exactly feasible point stays so."""
         return self._lifted(
             side, Rational.of(point), lambda each, vector: each.exactly(Rational.of(vector), Fraction(0))
         )
 
-    def _exact_step(self, tolerance: float) -> Callable[[Completion, DD], DD]:
+    def _exact_step(self, tolerance: float) -> Callable[[Completion, Numbers], Numbers]:
         allowance, bits = Fraction(tolerance) / 1000, 200 - 3 * math.floor(math.log2(tolerance))
         return lambda completion, vector: completion.exactly(completion.tidied(Rational.of(vector), bits), allowance)
 
-    def _both(self, point: Solution, step: Callable[[Completion, DD], DD], held: Callable[[DD], DD]) -> Solution:
+    def _both(
+        self, point: Solution, step: Callable[[Completion, Numbers], Numbers], held: Callable[[Numbers], Numbers]
+    ) -> Solution:
         if not self._completions:
             return point
         x, y = (None if (part := point.of(side)) is None else self._lifted(side, held(part), step) for side in Side)
         return Solution(x, y)
 
-    def _lifted(self, side: Side, vector: DD, step: Callable[[Completion, DD], DD]) -> DD:
+    def _lifted(self, side: Side, vector: Numbers, step: Callable[[Completion, Numbers], Numbers]) -> Numbers:
         for face, completion in zip(self.faces.links[::-1], self._completions[::-1], strict=True):
             vector = face.frame.lift_x(vector) if side is Side.X else vector
             vector = vector if face.side is side else step(completion, vector)

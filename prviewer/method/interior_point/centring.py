@@ -15,7 +15,8 @@ from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
 from prviewer.model.steps import StepKind
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 
 _GROWTH = 300  # of an iterate that is still outside the cone, at which a face is looked for
 _TO_THE_BOUNDARY = 0.9  # the share of the way that a step may go

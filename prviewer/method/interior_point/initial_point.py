@@ -8,7 +8,8 @@ from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import Stacks
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 
 _ROOMY = 1e4  # a start that is too large costs a few probes; one that is too small never becomes feasible
 _COSTLY = 100  # times the gap
@@ -29,10 +30,10 @@ def cold(problem: ConeLayout, roominess: float = _ROOMY) -> Interior:
 
 def completed(unscaled: NTScaling, start: Solution) -> Solution:
     """Fit what is missing by least squares, weighted by the side that is given so as to be complementary to it."""
-    problem, x, y = unscaled.problem, start.x, start.y
+    problem, (x, y) = unscaled.problem, (None if part is None else part.plain for part in (start.x, start.y))
     x_size, z_size = natural_sizes(problem)
     if y is None and start.z is not None:
-        y = unscaled.projector.multipliers((problem.c - problem.from_core(start.z)).hi)
+        y = unscaled.projector.multipliers((problem.c - problem.from_core(start.z.plain)).hi)
     if y is None:
         of_x = _Spectrum.of(problem, DD.zeros(problem.cone.length) if x is None else problem.from_core(x), x_size)
         space = unscaled.rescaled(of_x.power(0.5, max(of_x.outside, 1e-10)))
@@ -66,9 +67,9 @@ def is_better_unlifted(problem: ConeLayout, start: Solution, roomy: Interior) ->
 
 
 def _parts(problem: ConeLayout, start: Solution) -> tuple[DD, DD, DD]:
-    x = DD.zeros(problem.cone.length) if start.x is None else problem.from_core(start.x)
-    y = problem.admissible(DD.zeros(problem.m) if start.y is None else start.y)
-    return x, y, problem.slack(y) if start.z is None else problem.from_core(start.z)
+    x = DD.zeros(problem.cone.length) if start.x is None else problem.from_core(start.x.plain)
+    y = problem.admissible(DD.zeros(problem.m) if start.y is None else start.y.plain)
+    return x, y, problem.slack(y) if start.z is None else problem.from_core(start.z.plain)
 
 
 def natural_sizes(problem: ConeLayout) -> tuple[float, float]:

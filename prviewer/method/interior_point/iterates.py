@@ -12,7 +12,8 @@ from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import Stacks, transposed
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.model.quality import SideMeasure
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 
 _IMAGE_ERROR = 1e-16  # allowed in an image, relative to its largest entry; the interior test leaves 1e-14
 

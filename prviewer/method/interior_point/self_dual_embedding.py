@@ -24,7 +24,8 @@ from prviewer.model.activity import Gauge
 from prviewer.model.problem import Side
 from prviewer.model.steps import DOUBLE_DOUBLE
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Numbers
 
 _DEEPEST = 30  # decades of the first residuals that double-double can follow
 _ACCURATE = 1e-11  # the error of a projection that needs no second pass
@@ -91,15 +92,15 @@ class CentralPath:
     def is_feasible(self, side: Side) -> bool:
         return (self._primal if side is Side.X else self._dual).strictly_feasible
 
-    def point(self, side: Side, ray: bool = False) -> DD:
+    def point(self, side: Side, ray: bool = False) -> Numbers:
         """y, or an X that meets its equations but may be outside the cone."""
         return self._lifted(side, self._primal.matrix if side is Side.X else self._dual.y, ray)
 
-    def inner_x(self) -> DD:
+    def inner_x(self) -> Numbers:
         """An X that is inside the cone but may miss its equations."""
         return self._lifted(Side.X, self._space.unscale(self._space.cone.diagonal(self._diagonal)))
 
-    def direction(self, side: Side) -> DD:
+    def direction(self, side: Side) -> Numbers:
         """What would be a ray or a reducing direction for `side`, if the iterate is growing along one."""
         return self.point(side.opposite, ray=True)
 
@@ -152,7 +153,7 @@ class CentralPath:
             u = u + space.projector.multipliers(change - space.scale(space.problem.c - space.problem.slack(u)))
         return u
 
-    def _lifted(self, side: Side, point: DD, ray: bool = False) -> DD:
+    def _lifted(self, side: Side, point: DD, ray: bool = False) -> Numbers:
         if side is Side.Y:
             return self._reduction.lift_y(point, ray)
         return self._reduction.lift_x(self._space.problem.to_core(point), ray)

@@ -21,7 +21,7 @@ from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, combine
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Factors, Probe, Rescaling, StepKind
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.numbers import Floats, Numbers
 
 _DOUBT = 1000
 """Times the least rounding of their values, by which the bounds that steps show are moved outward."""
@@ -104,7 +104,7 @@ class State:
         quality = self._core_quality(primal, dual) if primal and dual and is_core else None
         self.log.record(kind, point, quality, probe)
 
-    def _lift(self, point: Primal | Dual) -> DD:
+    def _lift(self, point: Primal | Dual) -> Numbers:
         if isinstance(point, Dual):
             return self.reduction.lift_y(point.y)
         return self.reduction.lift_x(self.problem.to_core(point.matrix))

@@ -13,7 +13,8 @@ import numpy as np
 from prviewer.method.cones.product import Stacks, inverses, products, transposed
 from prviewer.method.kkt.projectors import ROUNDING, Projector
 from prviewer.method.kkt.solver import KKTSolver
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats
 
 
 class NTScaling:

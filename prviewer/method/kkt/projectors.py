@@ -7,8 +7,9 @@ from scipy.linalg import lapack, qr
 
 from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import Cone, Stacks
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.normal_equations import Solver
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.products import matmul
 
 ROUNDING = 2.0**-53

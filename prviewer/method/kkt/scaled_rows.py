@@ -8,7 +8,8 @@ from scipy.sparse import csc_array, csr_array, vstack
 from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import Stacks
 from prviewer.method.cones.psd import times
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.products import congruence
 
 _CHUNK = 200_000  # entries scaled at a time, to stay in cache

@@ -16,7 +16,7 @@ from scipy.sparse import coo_array, csr_array
 from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import Stacks
 from prviewer.method.kkt.scaled_rows import ScaledRows
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.superlu import are_long
 
 _SLAB = 50_000  # entries of a kernel formed at a time, to stay in cache

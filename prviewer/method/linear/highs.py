@@ -12,7 +12,7 @@ from scipy import sparse
 from prviewer.method.linear.program import LOWER, UPPER, Limits, Program
 from prviewer.method.linear.vertex import Basis, Vertex
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import Rational, as_floats, binary_order
 
 _OPTIONS = {

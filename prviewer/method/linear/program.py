@@ -6,13 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Bools, Floats, Ints
 from prviewer.numerics.rational import ZERO, Objects, Rational, as_floats
-from prviewer.numerics.sparse import SparseDD
-
-Bools = NDArray[np.bool_]
+from prviewer.numerics.sparse import Sparse
 
 LOWER, UPPER = 0, 1
 
@@ -51,7 +48,7 @@ class Program:
     """min cost'v. Its quantities, each within `limits`, are the variables v and then the rows, `matrix @ v`."""
 
     cost: Rational
-    matrix: SparseDD
+    matrix: Sparse
     limits: Limits
 
     @property
@@ -70,7 +67,7 @@ class Program:
         """The least total violation of the rows. If that is positive, its duals refute this program."""
         ends, rows = np.nonzero(self.row_limits.present)
         matrix, count = self.matrix, len(rows)
-        stretched = SparseDD.from_entries(
+        stretched = Sparse.from_entries(
             (matrix.shape[0], self.width + count),
             np.append(matrix.rows, rows),
             np.append(matrix.columns, self.width + np.arange(count)),

@@ -14,14 +14,14 @@ from itertools import pairwise, starmap
 import numpy as np
 from flint import fmpq
 
-from prviewer.method.linear.program import Bools, Limits, Program
+from prviewer.method.linear.program import Limits, Program
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Bools, Ints, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _SQUARE = Block(BlockKind.ROTATED_LORENTZ, 3)
 
@@ -63,7 +63,7 @@ class Quadratic:
         return len(np.unique(self._lines.rows)) == len(self._lines.rows)
 
     @cached_property
-    def hessian(self) -> SparseDD:
+    def hessian(self) -> Sparse:
         """Square by square, since the terms are long fractions that cancel."""
         lines, sums = self._lines, defaultdict[tuple[int, int], fmpq](fmpq)
         starts = np.searchsorted(lines.rows, np.arange(len(self._weights) + 1))
@@ -75,7 +75,7 @@ class Quadratic:
                 for j, other in line[at:]:
                     sums[i, j] = sums[j, i] = sums[i, j] + multiple * other
         rows, columns = np.array(list(sums), dtype=np.intp).reshape(-1, 2).T
-        return SparseDD.from_entries((lines.shape[1], lines.shape[1]), rows, columns, Rational(list(sums.values())))
+        return Sparse.from_entries((lines.shape[1], lines.shape[1]), rows, columns, Rational(list(sums.values())))
 
     def restrict(self, point: Solution) -> Solution:
         x, y = point.pair(self._problem)
@@ -84,7 +84,7 @@ class Quadratic:
     def lift(self, point: Solution) -> Solution:
         """A pair of `linear`, with each cone's two points on its boundary and orthogonal."""
         x, y = map(Rational.of, point.pair(self.linear))
-        u, weights = Rational.of(self._lines.times(y)).exact, self._weights
+        u, weights = self._lines.times(y).exact, self._weights
         x, y = x.scattered(self._indices, self._problem.length), y.scattered(self._variables, self._problem.m)
         heights = u * u / (2 * self._beta)
         y.exact[self._epigraphs] = heights / self._alpha
@@ -92,7 +92,7 @@ class Quadratic:
             x.exact[self._heads + offset] = part
         return Solution(x, y)
 
-    def lift_ray(self, side: Side, ray: DD) -> DD:
+    def lift_ray(self, side: Side, ray: Numbers) -> Numbers:
         """An X of `linear`, or a y with Qy = 0."""
         if side is Side.X:
             return ray.scattered(self._indices, self._problem.length)
@@ -105,14 +105,14 @@ class Quadratic:
         """
         linear, (m, length), free = self.linear, self.linear.a.shape, self.linear.indices.free
         a, q, tight = linear.a, self.hessian, tight & ~free
-        matrix = SparseDD.from_entries(
+        matrix = Sparse.from_entries(
             (length + m, m + length),
             np.concatenate([a.columns, length + q.rows, length + a.rows]),
             np.concatenate([a.rows, q.columns, m + a.columns]),
-            DD.concatenate([a.values, q.values, a.values]),
+            Rational.concatenate([a.values, q.values, a.values]),
         )
         none, every = np.zeros(m + length, dtype=bool), np.ones(m + length, dtype=bool)
         bounds = Limits.of(np.append(none[:m], ~free), none)
-        rows = Limits.of(np.append(free, every[:m]), every, Rational.of(DD.concatenate([linear.c, linear.b])).exact)
-        cost = DD.concatenate([-a.times(Rational.of(tight)), Rational.of(~tight & ~free)])
+        rows = Limits.of(np.append(free, every[:m]), every, Rational.concatenate([linear.c, linear.b]).exact)
+        cost = Rational.concatenate([-a.times(Rational.of(tight)), Rational.of(~tight & ~free)])
         return Program(Rational.of(cost), matrix, bounds.followed_by(rows))

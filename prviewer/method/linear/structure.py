@@ -9,9 +9,9 @@ import numpy as np
 from prviewer.method.linear.program import LOWER, UPPER, Limits, Program
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import ZERO, Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 
 class Structure:
@@ -83,11 +83,11 @@ class _PosedInX:
         x = values.scattered(self.variables, self._problem.length)
         left = -a.take_rows(a.rows[slacks]).times(x)
         left = left if is_direction else left + self._problem.b[a.rows[slacks]]
-        x.exact[a.columns[slacks]] = Rational.of(left).exact / _entries(a)[slacks]
+        x.exact[a.columns[slacks]] = left.exact / _entries(a)[slacks]
         return x
 
 
-def _entries(matrix: SparseDD) -> np.ndarray:
+def _entries(matrix: Sparse) -> np.ndarray:
     return Rational.of(matrix.values).exact
 
 

@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from prviewer.method.linear.program import LOWER, UPPER, Bools, Program
+from prviewer.method.linear.program import LOWER, UPPER, Program
 from prviewer.numerics.digit_lifting import ROUGH_BITS, SquareSystem
+from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import ZERO, Objects, Rational
 
 _MOST_WORK = 2e10
@@ -73,8 +74,8 @@ class Vertex:
         matrix, width = self.program.matrix, self.program.width
         values, loose = _only(resting, ~self.basis.basic), np.flatnonzero(self.basis.basic[width:])
         left = values[width:] - matrix.times(values[:width])
-        values.exact[self._columns] = self._solved(self._system, Rational.of(left[self._rows]))
-        values.exact[width + loose] = Rational.of(matrix.take_rows(loose).times(values[:width])).exact
+        values.exact[self._columns] = self._solved(self._system, left[self._rows])
+        values.exact[width + loose] = matrix.take_rows(loose).times(values[:width]).exact
         return values
 
     def rates_for(self, costs: Rational) -> Rational:
@@ -82,9 +83,9 @@ class Vertex:
         matrix, width, basic = self.program.matrix, self.program.width, self.basis.basic
         duals, resting = -_only(costs[width:], basic[width:]), np.flatnonzero(~basic[:width])
         left = costs[:width] - matrix.transposed_times(duals)
-        duals.exact[self._rows] = self._solved(self._transposed, Rational.of(left[self._columns]))
+        duals.exact[self._rows] = self._solved(self._transposed, left[self._columns])
         reduced = costs[resting] - matrix.take_columns(resting).transposed_times(duals)
-        return Rational.of(Rational.concatenate([reduced.scattered(resting, width), costs[width:] + duals]))
+        return Rational.concatenate([reduced.scattered(resting, width), costs[width:] + duals])
 
     def _solved(self, system: SquareSystem, right_side: Rational) -> Objects:
         solution, is_exact = system.solve(right_side, self._bits if self.is_exact else 0)

@@ -16,7 +16,8 @@ from prviewer.method.multiprecision.preconditioning import LongData, Preconditio
 from prviewer.method.presolve.stack import PresolveStack
 from prviewer.method.status import TooLarge
 from prviewer.model.problem import Problem, Side
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Numbers
 
 MOST_OPERATIONS = 1.5e11
 """Of one zoom: several seconds. A problem that needs more is not followed further."""
@@ -65,12 +66,12 @@ class LongCentralPath(CentralPath):
     def value(self) -> Fraction:
         return self._preconditioned.value(self._dual.value)
 
-    def point(self, side: Side, ray: bool = False) -> DD:
+    def point(self, side: Side, ray: bool = False) -> Numbers:
         if side is Side.X and not ray and self.is_feasible(side):
             return self._reduction.lift_x(self._preconditioned.polished_x(self._primal.matrix))
         return super().point(side, ray)
 
-    def _lifted(self, side: Side, point: DD, ray: bool = False) -> DD:
+    def _lifted(self, side: Side, point: DD, ray: bool = False) -> Numbers:
         if side is Side.Y:
             return self._reduction.lift_y(self._preconditioned.lift_y(point), ray)
         return self._reduction.lift_x(self._preconditioned.lift_x(point), ray)

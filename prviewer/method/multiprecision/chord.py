@@ -17,8 +17,9 @@ from prviewer.method.kkt.solver import KKTSolver
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.long import Long, SparseLong
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.rational import Rational, binary_order, exactly
 
 _CENTRAL_LEVELS = ((1e-9, 0.5), (1e-6, 0.0))

@@ -22,10 +22,11 @@ from prviewer.method.kkt.projectors import triangular_inverse
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats
+from prviewer.numerics.dd import DD
 from prviewer.numerics.long import BITS, Long
+from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _KEPT_BITS = 120  # of the zoomed data, which become double-doubles
 _ORTHONORMAL = 1e3  # the condition number that passes for that
@@ -75,7 +76,7 @@ class Preconditioned:
             data, g, half, Long.of(np.eye(m)), Long.of(np.zeros(m)), 2 * half + math.frexp(z_size)[1]
         ).levelled()
 
-    def further(self, g: Stacks, shift: int, y: DD, rows: Floats) -> Preconditioned:
+    def further(self, g: Stacks, shift: int, y: Numbers, rows: Floats) -> Preconditioned:
         """About a point of `core`, whose images under `g` are near 4^shift. `rows` are the constraints there."""
         largest_inverse = max(np.linalg.norm(each, axis=(1, 2)).max() for each in inverses(g))
         least = self.least_of_g + shift - (step := math.frexp(largest_inverse)[1])
@@ -143,7 +144,7 @@ class Preconditioned:
         return Problem(
             tuple(block for group in blocks for block in group),
             cost.nearest_dd()[cone.packed_indices],
-            SparseDD.from_dense(rows[:, cone.packed_indices]),
+            Sparse.from_dense(rows[:, cone.packed_indices]),
             (self.t @ b[:, None])[:, 0].nearest_dd() if exact.m else DD.zeros(0),
         )
 
@@ -155,13 +156,13 @@ class Preconditioned:
     def _value_at_origin(self) -> Fraction:
         return self.data.core.b.dot(self.origin.rational())
 
-    def lift_y(self, y: DD) -> DD:
+    def lift_y(self, y: Numbers) -> Numbers:
         return self._long_y(y).rational()
 
-    def lift_x(self, x: DD) -> DD:
+    def lift_x(self, x: Numbers) -> Numbers:
         return self.data.grouped.to_core(self._long_x(Long.of_dd(x)).rational())
 
-    def polished_x(self, x: DD) -> DD:
+    def polished_x(self, x: Numbers) -> Numbers:
         """Lifted, with a residual so far below its least eigenvalue that any exact correction keeps it in the cone."""
         long, cone = self._long_x(Long.of_dd(x)), self.data.grouped.cone
         if self.data.core.m:
@@ -174,7 +175,7 @@ class Preconditioned:
         whole = self.data.grouped.to_core(long.rational())
         return whole[np.minimum(self.data.core.indices.mirror, np.arange(len(whole)))]
 
-    def _long_y(self, y: DD) -> Long:
+    def _long_y(self, y: Numbers) -> Long:
         if not len(y):
             return self.origin
         moved = self.origin + (Long.of_dd(y)[None] @ self.t)[0].doubled(self.unit)

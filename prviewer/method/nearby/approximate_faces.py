@@ -17,8 +17,9 @@ from prviewer.method.presolve.stack import PresolveStack
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD, largest_by
+from prviewer.numerics.sparse import Sparse, largest_by
 from prviewer.proof.faces import Face, Faces
 from prviewer.proof.frames import Frame, RealForm
 from prviewer.proof.hints.rational_faces import roughly_exposed
@@ -37,10 +38,10 @@ _ROUNDINGS = tuple(10.0**power for power in range(-20, -9))  # each gives a lift
 
 class _CleanFrame(Frame):
     @cached_property
-    def data(self) -> SparseDD:
-        data, whole = super().data, self.problem.a.stacked(SparseDD.from_dense(self.problem.c[None]))
+    def data(self) -> Sparse:
+        data, whole = super().data, self.problem.a.stacked(Sparse.from_dense(self.problem.c[None]))
         kept = np.abs(data.values.hi) > _NOISE * largest_by(whole.rows, whole.values.hi, whole.shape[0])[data.rows]
-        return SparseDD(data.shape, data.rows[kept], data.columns[kept], data.values[kept])
+        return Sparse(data.shape, data.rows[kept], data.columns[kept], data.values[kept])
 
 
 def points_on_faces(core: Problem) -> Iterator[Solution]:
@@ -72,7 +73,7 @@ def _next_face(problem: Problem, side: Side) -> Face | None:
     return Face(_CleanFrame(problem, side, spans), Rational.of(direction)) if spans else None
 
 
-def _without_gain(problem: Problem, side: Side, direction: DD) -> DD:
+def _without_gain(problem: Problem, side: Side, direction: Numbers) -> Numbers:
     """So that no multiple of it changes the value."""
     data = (problem.b if side is Side.X else problem.c).plain
     return direction - data * DD.from_fractions([data.dot(direction) / (data.dot(data) or 1)])[0]

@@ -15,7 +15,7 @@ from prviewer.model.quality import Quality, measure
 from prviewer.model.result import Nearby
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import scale_of
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.proof.nearby import Jansson
 from prviewer.proof.unproved import Unproved
 
@@ -61,5 +61,5 @@ def _crossings(path: list[Measured], of: Callable[[Quality], float]) -> Iterator
             yield Solution(_between(first.x, second.x, share), _between(first.y, second.y, share))
 
 
-def _between(first: DD | None, second: DD | None, share: float) -> DD | None:
-    return None if first is None or second is None else first + (second - first) * share
+def _between(first: Numbers | None, second: Numbers | None, share: float) -> Numbers | None:
+    return None if first is None or second is None else first.plain + (second.plain - first.plain) * share

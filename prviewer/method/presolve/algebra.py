@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats, Ints, sum_by_index
+from prviewer.numerics.dd import DD, sum_by_index
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.products import matmul
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD, power_scales
+from prviewer.numerics.sparse import Sparse, power_scales
 
 NOISE = 1e-26
 """What is left of a sum that cancels this far is rounding error, and is made exactly zero.
@@ -20,35 +21,35 @@ _BATCH_ENTRIES = 1_000_000  # of a dense step of refinement, to keep it small
 _CONVERGED, _NEARLY_CONVERGED = 1e-32, 1e-29  # relative steps: one of the first ends it, or two of the second
 
 
-def diagonal(entries: Floats) -> SparseDD:
+def diagonal(entries: Floats) -> Sparse:
     indices = np.arange(len(entries))
-    return SparseDD((len(entries), len(entries)), indices, indices, DD.of(entries))
+    return Sparse((len(entries), len(entries)), indices, indices, DD.of(entries))
 
 
-def as_column(vector: DD) -> SparseDD:
-    return SparseDD.from_dense(vector.reshape(len(vector), 1))
+def as_column(vector: Numbers) -> Sparse:
+    return Sparse.from_dense(vector.reshape(len(vector), 1))
 
 
-def scaled_rows(a: SparseDD, powers_of_two: Floats) -> SparseDD:
-    return SparseDD(a.shape, a.rows, a.columns, a.values.map(lambda part: part * powers_of_two[a.rows]))
+def scaled_rows(a: Sparse, powers_of_two: Floats) -> Sparse:
+    return Sparse(a.shape, a.rows, a.columns, a.values.plain.map(lambda part: part * powers_of_two[a.rows]))
 
 
-def added(a: SparseDD, rows: Ints, columns: Ints, values: DD) -> SparseDD:
+def added(a: Sparse, rows: Ints, columns: Ints, values: Numbers) -> Sparse:
     """`a` with more entries."""
-    return SparseDD.from_entries(
+    return Sparse.from_entries(
         a.shape,
         np.concatenate([a.rows, rows]),
         np.concatenate([a.columns, columns]),
-        DD.concatenate([a.values, values]),
+        a.values.followed_by(values),
     )
 
 
-def row_scales(a: SparseDD) -> Floats:
+def row_scales(a: Sparse) -> Floats:
     """Powers of two that bring the largest entry of each row near 1."""
     return power_scales(a.rows, a.values.hi, a.shape[0])
 
 
-def product(a: SparseDD, b: SparseDD, noise: float = NOISE) -> SparseDD:
+def product(a: Sparse, b: Sparse, noise: float = NOISE) -> Sparse:
     """`a @ b`, without the entries that cancel to `noise` of their terms."""
     if isinstance(a.values, Rational) and isinstance(b.values, Rational):
         return a @ b
@@ -62,36 +63,39 @@ def product(a: SparseDD, b: SparseDD, noise: float = NOISE) -> SparseDD:
         return _dense_product(a, b, noise)
     left = np.repeat(np.arange(len(counts)), counts)
     right = np.arange(len(left)) + (starts[a.columns] - (np.cumsum(counts) - counts))[left]
-    terms = a.values[left] * b.values[right]
+    terms = a.values.plain[left] * b.values.plain[right]
     keys, position = np.unique(a.rows[left] * b.shape[1] + b.columns[right], return_inverse=True)
     sums = sum_by_index(terms, position, len(keys))
     kept = np.abs(sums.hi) > noise * np.bincount(position, np.abs(terms.hi), len(keys))
     row_of, column_of = np.divmod(keys[kept], max(b.shape[1], 1))
-    return SparseDD((rows, b.shape[1]), row_of, column_of, sums[kept])
+    return Sparse((rows, b.shape[1]), row_of, column_of, sums[kept])
 
 
-def _dense_product(a: SparseDD, b: SparseDD, noise: float) -> SparseDD:
+def _dense_product(a: Sparse, b: Sparse, noise: float) -> Sparse:
     used, scales = np.unique(b.columns), row_scales(b)
-    left, right = a.dense().map(lambda part: part / scales), scaled_rows(b, scales).take_columns(used).dense()
+    left, right = (
+        a.dense().plain.map(lambda part: part / scales),
+        scaled_rows(b, scales).take_columns(used).dense().plain,
+    )
     sums = matmul(left, right)
     rows, columns = np.nonzero(np.abs(sums.hi) > noise * (np.abs(left.hi) @ np.abs(right.hi)))
-    return SparseDD((a.shape[0], b.shape[1]), rows, used[columns], sums[rows, columns])
+    return Sparse((a.shape[0], b.shape[1]), rows, used[columns], sums[rows, columns])
 
 
-def refined_solution(a: SparseDD, b: SparseDD, roughly: Callable[[SparseDD], Floats]) -> SparseDD:
+def refined_solution(a: Sparse, b: Sparse, roughly: Callable[[Sparse], Floats]) -> Sparse:
     """W with `W @ a` nearest to `b`, from a function that solves this in doubles for any right side."""
     filled, batch = np.unique(b.rows), max(_BATCH_ENTRIES // max(a.shape[0], 1), 1)
     batches = [filled[first : first + batch] for first in range(0, len(filled), batch)]
     parts = [_refined_batch(a, b.take_rows(rows), roughly) for rows in batches]
     rows = np.concatenate([filled[:0], *(rows[part.rows] for rows, part in zip(batches, parts, strict=True))])
     columns = np.concatenate([filled[:0], *(part.columns for part in parts)])
-    return SparseDD((b.shape[0], a.shape[0]), rows, columns, DD.concatenate([part.values for part in parts]))
+    return Sparse((b.shape[0], a.shape[0]), rows, columns, DD.concatenate([part.values for part in parts]))
 
 
-def _refined_batch(a: SparseDD, b: SparseDD, roughly: Callable[[SparseDD], Floats]) -> SparseDD:
+def _refined_batch(a: Sparse, b: Sparse, roughly: Callable[[Sparse], Floats]) -> Sparse:
     step = roughly(b)
     largest, last = np.abs(step).max(-1, initial=1e-300), 1.0
-    w = SparseDD.from_entries(step.shape, [], [], DD.zeros(0))
+    w = Sparse.from_entries(step.shape, [], [], DD.zeros(0))
     for _ in range(12):
         rows, columns = np.nonzero(np.abs(step) > 1e-17 * last * largest[:, None])  # the rest is rounding error
         w = added(w, rows, columns, DD.of(step[rows, columns]))
@@ -102,4 +106,4 @@ def _refined_batch(a: SparseDD, b: SparseDD, roughly: Callable[[SparseDD], Float
             break
         last = change
     kept = np.abs(w.values.hi) > NOISE * largest[w.rows]
-    return SparseDD(w.shape, w.rows[kept], w.columns[kept], w.values[kept])
+    return Sparse(w.shape, w.rows[kept], w.columns[kept], w.values[kept])

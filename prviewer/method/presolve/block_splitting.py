@@ -8,7 +8,7 @@ from prviewer.method.presolve.zero_rows import Selection, used_indices
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.numerics.components import block_indices, may_split
-from prviewer.numerics.dd import Ints
+from prviewer.numerics.numbers import Ints
 
 
 class Splitting(Selection):

@@ -13,10 +13,10 @@ from prviewer.method.presolve.stack import Contradiction
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Floats, Ints
 from prviewer.numerics.elimination import Elimination
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD, largest_by
+from prviewer.numerics.sparse import Sparse, largest_by
 from prviewer.proof.hints import sparse_gram
 from prviewer.proof.hints.solving_plan import owned_entries
 
@@ -31,17 +31,17 @@ _LEAST_ROUNDING = 1e-19
 class RowBasis:
     """Clearly independent equations with the solutions of the given ones."""
 
-    matrix: SparseDD
-    right_side: DD
-    combinations: SparseDD
+    matrix: Sparse
+    right_side: Numbers
+    combinations: Sparse
     """The new rows from the given ones."""
-    multipliers: SparseDD
+    multipliers: Sparse
     """Multipliers of the new rows from multipliers of the given ones."""
     is_exact: bool = True
     """False if a row was nearly dependent, but left something: what became of it is then not exact."""
 
 
-def row_basis(matrix: SparseDD, right_side: DD, rounding: float) -> RowBasis | DD:
+def row_basis(matrix: Sparse, right_side: Numbers, rounding: float) -> RowBasis | Numbers:
     """A basis of the equations, or multipliers u with `u @ matrix = 0` and `u @ right_side > 0`."""
     identity = algebra.diagonal(np.ones(matrix.shape[0]))
     basis = RowBasis(matrix, right_side, identity, identity)
@@ -77,7 +77,7 @@ def _is_rounding(mismatch: Floats, rounding: float) -> np.ndarray:
 
 
 def _remainders(
-    matrix: SparseDD, right_side: DD, combinations: SparseDD, rows: SparseDD, sides: DD
+    matrix: Sparse, right_side: Numbers, combinations: Sparse, rows: Sparse, sides: Numbers
 ) -> tuple[Floats, Floats, Floats]:
     """How much each combination leaves: of the rows, of their right sides, and of the largest right side.
 
@@ -93,7 +93,7 @@ def _remainders(
     )
 
 
-def _nearest_combinations(matrix: SparseDD) -> tuple[np.ndarray, SparseDD] | None:
+def _nearest_combinations(matrix: Sparse) -> tuple[np.ndarray, Sparse] | None:
     """Which rows lie near the span of the others, and a square W whose rows combine those others to match."""
     m = matrix.shape[0]
     unsettled = np.ones(m, dtype=bool)
@@ -113,7 +113,7 @@ def _nearest_combinations(matrix: SparseDD) -> tuple[np.ndarray, SparseDD] | Non
         spanning, matrix.take_rows(doubtful), lambda left: solve((rounded @ left.rounded().T).toarray()).T
     )
     rows, columns = doubtful[w.rows], clear[w.columns]
-    w = SparseDD.from_entries((m, m), rows, columns, w.values * (scales[columns] / scales[rows]))
+    w = Sparse.from_entries((m, m), rows, columns, w.values * (scales[columns] / scales[rows]))
     return np.isin(np.arange(m), doubtful), w
 
 
@@ -147,16 +147,16 @@ class _Recombination:
     def restrict(self, start: Solution) -> Solution:
         return start if start.y is None else replace(start, y=self.basis.multipliers.times(start.y))
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         return x
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return self.basis.combinations.transposed_times(y)
 
 
 def drop_dependent(problem: Problem, rounding: float) -> _Recombination | Contradiction | None:
     basis = row_basis(problem.a, problem.b, rounding)
-    if isinstance(basis, DD):
+    if isinstance(basis, Numbers):
         return Contradiction(Side.X, basis)
     if basis.matrix is problem.a:
         return None
@@ -172,14 +172,14 @@ def drop_dependent_exactly(problem: Problem) -> _Recombination | Contradiction |
         return None
     if (ray := exact_contradiction(a, problem.b)) is not None:
         return Contradiction(Side.X, ray)
-    choice = SparseDD((len(kept), problem.m), np.arange(len(kept)), kept, Rational.of(np.ones(len(kept))))
+    choice = Sparse((len(kept), problem.m), np.arange(len(kept)), kept, Rational.of(np.ones(len(kept))))
     core = replace(problem, a=problem.a.take_rows(kept), b=problem.b[kept], readouts=())
     return _Choice(core, np.arange(len(problem.blocks)), RowBasis(core.a, core.b, choice, choice), a)
 
 
 @dataclass(frozen=True, eq=False)
 class _Choice(_Recombination):
-    rows: SparseDD
+    rows: Sparse
     """All those that were given."""
 
     def restrict(self, start: Solution) -> Solution:
@@ -192,8 +192,8 @@ class _Choice(_Recombination):
         return replace(start, y=y and y.plain)
 
 
-def exact_contradiction(matrix: SparseDD, right_side: DD) -> Rational | None:
+def exact_contradiction(matrix: Sparse, right_side: Numbers) -> Rational | None:
     """Multipliers u with `u @ matrix = 0` and `u @ right_side = 1`, if there are any."""
-    equations = matrix.transposed.stacked(SparseDD.from_dense(right_side[None]))
+    equations = matrix.transposed.stacked(Sparse.from_dense(right_side[None]))
     wanted = Rational.of(np.arange(equations.shape[0]) == matrix.shape[1])
     return Elimination(equations, np.ones(len(right_side))).solve(wanted)

@@ -6,7 +6,7 @@ import numpy as np
 
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +22,10 @@ class _Scaled:
         x, y, z = (None if part is None else part.doubled(times) for part, times in parts)
         return replace(start, x=x, y=y, z=z)
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         return x.doubled(self.x_units)
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return y.doubled(self.y_units)
 
 

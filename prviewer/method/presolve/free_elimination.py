@@ -12,10 +12,11 @@ from prviewer.method.presolve.stack import Contradiction
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
 from prviewer.numerics.elimination import Elimination, echelon, preferred_columns
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.sparse import Sparse
 
 _FEW_NUMBERS = 500_000  # so much fill-in is always accepted, as it takes a fraction of a second
 
@@ -32,24 +33,24 @@ class _Equations:
         self.square = self.matrix.take_columns(self.pivots)
         self._solve = solver(self.square)
 
-    def _solutions(self, right_sides: SparseDD) -> SparseDD:
+    def _solutions(self, right_sides: Sparse) -> Sparse:
         """A row of pivot entries for each row of right sides."""
         square = self.square.transposed
         return algebra.refined_solution(
             square, right_sides, lambda rows: self._solve(rows.rounded().toarray().T, False).T
         )
 
-    def general_solution(self) -> tuple[DD, SparseDD]:
+    def general_solution(self) -> tuple[Numbers, Sparse]:
         """One y, and rows that span the differences of all. On `others` they are zero and the identity."""
         m, count = len(self.scales), len(self.others)
         first = self._solutions(algebra.as_column(self.basis.right_side * self.balance).transposed)
         origin = first.values.scattered(self.pivots[first.columns], m) * self.scales
         w = self._solutions(self.matrix.take_columns(self.others).transposed)
-        identity = SparseDD((count, m), np.arange(count), self.others, DD.of(np.ones(count)))
+        identity = Sparse((count, m), np.arange(count), self.others, DD.of(np.ones(count)))
         ratios = self.scales[self.pivots[w.columns]] / self.scales[self.others[w.rows]]
         return origin, algebra.added(identity, w.rows, self.pivots[w.columns], -w.values * ratios)
 
-    def free_variables(self, residual: DD) -> DD:
+    def free_variables(self, residual: Numbers) -> Numbers:
         """Those that take up `residual` in the pivot constraints."""
         wanted = (residual * self.scales)[self.pivots]
         u = DD.of(self._solve(wanted.hi, True))
@@ -65,10 +66,10 @@ class _Elimination:
     problem: Problem
     others: Ints
     """The entries of y that stay."""
-    free_variables: Callable[[DD], DD]
+    free_variables: Callable[[Numbers], Numbers]
     """Those that take up a residual."""
-    origin: DD
-    directions: SparseDD
+    origin: Numbers
+    directions: Sparse
     """y = origin + directions' (the core's y)."""
     is_exact: bool
 
@@ -76,13 +77,13 @@ class _Elimination:
         x, z = (None if part is None else part[~self.problem.indices.free] for part in (start.x, start.z))
         return replace(start, x=x, y=None if start.y is None else start.y[self.others], z=z)
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         free = self.problem.indices.free
         lifted = x.scattered(~free, len(free))
         residual = -self.problem.a.times(lifted) if ray else self.problem.residual(lifted)
         return lifted + self.free_variables(residual).scattered(free, len(free))
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         moved = self.directions.transposed_times(y)
         return moved if ray else moved + self.origin
 
@@ -94,7 +95,7 @@ def eliminate_free(problem: Problem, rounding: float, may_stay: bool) -> _Elimin
         return None
     columns = algebra.scaled_rows(problem.a, scales).take_columns(free).transposed
     basis = row_basis(columns, problem.c[free], rounding)
-    if isinstance(basis, DD):
+    if isinstance(basis, Numbers):
         return Contradiction(Side.Y, (-basis).scattered(free, problem.length))
     if may_stay and _are_many(problem) and basis.matrix is columns:
         return None
@@ -121,20 +122,20 @@ def eliminate_free_exactly(problem: Problem) -> _Elimination | Contradiction | N
     if (ray := exact_contradiction(columns.transposed, problem.c[free])) is not None:
         return Contradiction(Side.Y, (-ray).scattered(free, problem.length))
     used = np.unique(columns.rows)
-    equations = Rational.of(DD.concatenate([columns.take_rows(used).dense(), problem.c[free][None]]).transposed)
+    equations = Rational.concatenate([columns.take_rows(used).dense(), problem.c[free][None]]).transposed
     order = np.append(preferred_columns(equations[:, :-1]) if len(used) else used, len(used))
     pivots, basis = echelon(equations, order)
     pivots, others = used[pivots], np.setdiff1d(np.arange(problem.m), used[pivots])
-    moves = SparseDD.from_dense(-basis[:, :-1].scattered((slice(None), used), (len(pivots), problem.m))[:, others])
+    moves = Sparse.from_dense(-basis[:, :-1].scattered((slice(None), used), (len(pivots), problem.m))[:, others])
     rows, indices = np.append(np.arange(len(others)), moves.columns), np.append(others, pivots[moves.rows])
-    values = DD.concatenate([Rational.of(np.ones(len(others))), moves.values])
+    values = Rational.concatenate([Rational.of(np.ones(len(others))), moves.values])
     origin, directions = (
         basis[:, -1].scattered(pivots, problem.m),
-        SparseDD.from_entries((len(others), problem.m), rows, indices, values),
+        Sparse.from_entries((len(others), problem.m), rows, indices, values),
     )
     elimination = Elimination(columns.take_rows(pivots), np.ones(len(free)))
 
-    def free_variables(residual: DD) -> DD:
+    def free_variables(residual: Numbers) -> Numbers:
         found = elimination.solve(Rational.of(residual[pivots]))
         assert found is not None
         return found
@@ -143,7 +144,7 @@ def eliminate_free_exactly(problem: Problem) -> _Elimination | Contradiction | N
     return _Elimination(core, owners, problem, others, free_variables, origin, directions, True)
 
 
-def _without_free(problem: Problem, slack: DD, origin: DD, directions: SparseDD) -> tuple[Problem, Ints]:
+def _without_free(problem: Problem, slack: Numbers, origin: Numbers, directions: Sparse) -> tuple[Problem, Ints]:
     conic = np.flatnonzero(~problem.indices.free)
     owners = np.flatnonzero([block.kind is not BlockKind.FREE for block in problem.blocks])
     core = replace(

@@ -9,8 +9,8 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.numbers import Floats, Ints
+from prviewer.numerics.sparse import Sparse
 
 _SPARSE_SHARE, _CHEAP_DENSE_WORK = 0.05, 5e7  # with more entries, or less work, LAPACK is the quicker
 
@@ -18,7 +18,7 @@ _THRESHOLD = 0.25
 """A pivot is at least this share of the largest entry of its equation."""
 
 
-def choose_pivots(equations: SparseDD, fill: Ints) -> Ints:
+def choose_pivots(equations: Sparse, fill: Ints) -> Ints:
     """Short equations go first, and entries of y whose constraints have little `fill` are preferred."""
     if not equations.shape[0]:
         return equations.columns
@@ -26,7 +26,7 @@ def choose_pivots(equations: SparseDD, fill: Ints) -> Ints:
     return _by_dense_elimination(equations, fill) if pivots is None else pivots
 
 
-def solver(square: SparseDD) -> Callable[[Floats, bool], Floats]:
+def solver(square: Sparse) -> Callable[[Floats, bool], Floats]:
     """A function of the right sides, and of whether to transpose the matrix."""
     if not square.shape[0]:
         return lambda sides, transposed: sides
@@ -39,13 +39,13 @@ def solver(square: SparseDD) -> Callable[[Floats, bool], Floats]:
     return lambda sides, transposed: lu_solve(dense, sides, trans=int(transposed), check_finite=False)
 
 
-def _is_sparse(matrix: SparseDD) -> bool:
+def _is_sparse(matrix: Sparse) -> bool:
     """And large enough for that to matter."""
     count, length = matrix.shape
     return len(matrix.rows) < _SPARSE_SHARE * count * length and count**2 * length > _CHEAP_DENSE_WORK
 
 
-def _by_dense_elimination(equations: SparseDD, fill: Ints) -> Ints:
+def _by_dense_elimination(equations: Sparse, fill: Ints) -> Ints:
     used = np.unique(equations.columns)
     dense = equations.rounded()[np.argsort(np.bincount(equations.rows), kind="stable")][:, used].toarray()
     leaning = np.maximum(fill[used].min() / fill[used], 1e-2)
@@ -54,7 +54,7 @@ def _by_dense_elimination(equations: SparseDD, fill: Ints) -> Ints:
     return used[: len(dense)]
 
 
-def _by_sparse_elimination(equations: SparseDD, fill: list[int]) -> Ints | None:
+def _by_sparse_elimination(equations: Sparse, fill: list[int]) -> Ints | None:
     """Markowitz's rule. None if the equations fill in so much that LAPACK is the quicker."""
     count, length = equations.shape
     rows: list[dict[int, float]] = [{} for _ in range(count)]

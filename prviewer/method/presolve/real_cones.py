@@ -18,8 +18,9 @@ from prviewer.method.presolve.zero_rows import used_indices
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Floats, Ints, sum_by_index
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD, sum_by_index
+from prviewer.numerics.numbers import Floats, Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 _HEADS = {
     BlockKind.LORENTZ: np.array([[1.0, 1.0], [1.0, -1.0]]),
@@ -159,7 +160,7 @@ class _Embedding:
     core: Problem
     owners: Ints
     problem: Problem
-    e: SparseDD
+    e: Sparse
     arrows: _Arrows
     is_exact = True
 
@@ -168,13 +169,15 @@ class _Embedding:
         arrows = self.arrows
         x = y = z = None
         if start.x is not None:
-            x = arrows.completed(self._least_preimage(start.x))
+            x = arrows.completed(self._least_preimage(start.x.plain))
         if start.z is not None:
-            z = self.e.times(start.z)
+            z = self.e.times(start.z.plain)
             z = _with(z, arrows.corners, arrows.corners_of(z))
         if start.y is not None:
-            corners = arrows.corners_of(self.e.times(self.problem.slack(start.y))) if z is None else z[arrows.corners]
-            y = DD.concatenate([start.y, arrows.handed_down(corners)])
+            corners = (
+                arrows.corners_of(self.e.times(self.problem.slack(start.y.plain))) if z is None else z[arrows.corners]
+            )
+            y = DD.concatenate([start.y.plain, arrows.handed_down(corners)])
         return replace(start, x=x, y=y, z=z)
 
     def _least_preimage(self, x: DD) -> DD:
@@ -187,10 +190,10 @@ class _Embedding:
         determinant = diagonal * diagonal[partner] - coupling**2
         return self.e.times((x * diagonal[partner] - x[partner] * coupling) / determinant)
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         return self.e.transposed_times(x)
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return y[: self.problem.m]
 
 
@@ -209,7 +212,7 @@ def embed_cones(problem: Problem, arrows_too: bool = True) -> _Embedding | None:
             kind = BlockKind.DIAGONAL if block.kind in kinds else block.kind
             layout.put(layout.add(owner, kind, block.size).ravel(), indices)
     indices, sources, weights = map(np.concatenate, zip(*layout.entries, strict=True))
-    e = SparseDD.from_entries((layout.length, problem.length), indices, sources, problem.c.of(weights))
+    e = Sparse.from_entries((layout.length, problem.length), indices, sources, problem.c.of(weights))
     arrows = _Arrows(*(np.array(part, dtype=np.intp) for part in layout.arrows))
 
     # A new entry of y is added to its own corner and taken from its parent's.
@@ -222,7 +225,7 @@ def embed_cones(problem: Problem, arrows_too: bool = True) -> _Embedding | None:
         blocks=tuple(layout.blocks),
         c=algebra.product(e, algebra.as_column(problem.c)).dense().reshape(-1),
         a=a,
-        b=DD.concatenate([problem.b, problem.b.zeros(len(later))]),
+        b=problem.b.followed_by(problem.b.zeros(len(later))),
         readouts=(),
         short_decimals=False,
     )

@@ -13,8 +13,9 @@ from prviewer.method.presolve.zero_rows import used_indices
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Floats, Ints
-from prviewer.numerics.sparse import SparseDD
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints, Numbers
+from prviewer.numerics.sparse import Sparse
 
 _HEAD = np.array([[1.0, 1.0], [0.5, -0.5]])
 _KINDS = BlockKind.LORENTZ, BlockKind.ROTATED_LORENTZ
@@ -24,19 +25,19 @@ _KINDS = BlockKind.LORENTZ, BlockKind.ROTATED_LORENTZ
 class _Rotation:
     core: Problem
     owners: Ints
-    e: SparseDD
+    e: Sparse
     squares: Floats
     """The diagonal of EE', which has nothing else."""
     is_exact = True
 
     def restrict(self, start: Solution) -> Solution:
         x, z = (None if part is None else self.e.times(part) for part in (start.x, start.z))
-        return replace(start, x=None if x is None else x.map(lambda part: part / self.squares), z=z)
+        return replace(start, x=None if x is None else x.plain.map(lambda part: part / self.squares), z=z)
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         return self.e.transposed_times(x)
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return y
 
 
@@ -53,7 +54,7 @@ def rotate_cones(problem: Problem) -> _Rotation | None:
             blocks[index] = Block(BlockKind.ROTATED_LORENTZ if size > 2 else BlockKind.DIAGONAL, size)
     heads = np.flatnonzero(is_head)[:, None]
     same, position = np.setdiff1d(np.flatnonzero(kept), heads + np.arange(2)), np.cumsum(kept) - 1
-    e = SparseDD.from_entries(
+    e = Sparse.from_entries(
         (int(kept.sum()), problem.length),
         position[np.append(same, heads + np.array([0, 0, 1, 1]))],
         np.append(same, heads + np.array([0, 1, 0, 1])),

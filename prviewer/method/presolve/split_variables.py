@@ -7,7 +7,8 @@ import numpy as np
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.proof.repeats import repeated_indices
 
 
@@ -23,17 +24,18 @@ class _Merger:
 
     def restrict(self, start: Solution) -> Solution:
         x, z = start.x, start.z
-        x = None if x is None else DD.concatenate([x[self.kept], x[self.plus] - x[self.minus]])
-        return replace(start, x=x, z=None if z is None else DD.concatenate([z[self.kept], DD.zeros(len(self.plus))]))
+        x = None if x is None else x[self.kept].followed_by(x[self.plus] - x[self.minus])
+        return replace(start, x=x, z=None if z is None else z[self.kept].followed_by(z.zeros(len(self.plus))))
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         """Both scalars stay clear of zero, so that a proof has room to move them."""
+        x = x.plain
         free = x[len(self.kept) :]
         minus = DD.of(np.abs(free.hi).max() + np.abs(free.hi))
         parts = DD.concatenate([x[: len(self.kept)], free + minus, minus])
         return parts.scattered(np.concatenate([self.kept, self.plus, self.minus]), len(parts))
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return y
 
 

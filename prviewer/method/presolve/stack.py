@@ -10,7 +10,7 @@ import numpy as np
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 
 
 class Reduction(Protocol):
@@ -34,10 +34,10 @@ class Reduction(Protocol):
     def restrict(self, start: Solution) -> Solution:
         """The user's point as a point of `core`. Missing parts stay missing, interior ones interior."""
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         """An X of `core` as the user's. A ray is lifted with b taken as zero."""
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         """A y of `core` as the user's. A ray is lifted with C taken as zero."""
 
 
@@ -46,7 +46,7 @@ class Contradiction:
     """The equations of one side have no solution, whatever the cone."""
 
     side: Side
-    ray: DD
+    ray: Numbers
     """In the user's problem, as `CertificateKind.RAY` describes."""
 
 
@@ -94,12 +94,12 @@ class PresolveStack:
             start = reduction.restrict(start)
         return start
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         for reduction in reversed(self.reductions):
             x = reduction.lift_x(x, ray)
         return x
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         for reduction in reversed(self.reductions):
             y = reduction.lift_y(y, ray)
         return y
@@ -109,9 +109,9 @@ class PresolveStack:
             None if point.x is None else self.lift_x(point.x), None if point.y is None else self.lift_y(point.y)
         )
 
-    def lift_point(self, side: Side, point: DD) -> DD:
+    def lift_point(self, side: Side, point: Numbers) -> Numbers:
         return self.lift_x(point) if side is Side.X else self.lift_y(point)
 
-    def lift_direction(self, side: Side, vector: DD) -> DD:
+    def lift_direction(self, side: Side, vector: Numbers) -> Numbers:
         """A ray or reducing direction that speaks of `side`."""
         return self.lift_y(vector, ray=True) if side is Side.X else self.lift_x(vector, ray=True)

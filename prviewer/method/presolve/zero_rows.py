@@ -7,7 +7,7 @@ import numpy as np
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Ints, Numbers
 
 
 def used_indices(problem: Problem) -> np.ndarray:
@@ -29,10 +29,10 @@ class Selection:
         x, z = (None if part is None else part[self.indices] for part in (start.x, start.z))
         return replace(start, x=x, z=z)
 
-    def lift_x(self, x: DD, ray: bool = False) -> DD:
+    def lift_x(self, x: Numbers, ray: bool = False) -> Numbers:
         return x.scattered(self.indices, self.length)
 
-    def lift_y(self, y: DD, ray: bool = False) -> DD:
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
         return y
 
 

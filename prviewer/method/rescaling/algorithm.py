@@ -54,7 +54,8 @@ def _centred(state: State, start: Solution | None, leaves: Callable[[Stuck], boo
 def _from_the_start(state: State, start: Solution | None) -> None:
     """The paper's Algorithm 6: each model in turn, scaled by the start's X^(1/2) or Z^(-1/2)."""
     problem, cone = state.problem, state.problem.cone
-    x, y, z = (start or Solution(problem.to_core(DD.of(cone.identity)))).parts(problem.core)
+    start = start or Solution(problem.to_core(DD.of(cone.identity)))
+    x, y, z = (part.plain for part in start.parts(problem.core))
     x, z = problem.from_core(x), problem.from_core(z)
     order = ["dual", "primal"] if cone.min_eigenvalue(z.hi) >= -_NEARLY_INSIDE else ["primal", "dual"]
     for model in order if state.log.settings.model == "auto" else [state.log.settings.model]:

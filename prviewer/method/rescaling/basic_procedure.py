@@ -11,7 +11,7 @@ from prviewer.method.presets import NEGLIGIBLE, XI, Rules
 from prviewer.model import activity
 from prviewer.model.activity import Gauge
 from prviewer.model.steps import Attempt
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 Projection = Callable[[Floats], Floats]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from prviewer.method.cones.product import Cone, Stacks, transposed
 from prviewer.numerics.anderson import Anderson
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _SLACK = 0.7  # the share of each eigenvalue that a mismatch may take away
 

@@ -9,7 +9,7 @@ from prviewer.method.presets import EPSILON, XI
 from prviewer.method.rescaling.basic_procedure import Cuts
 from prviewer.method.rescaling.feasibility_problem import Scaling
 from prviewer.model.activity import Activity, during
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 
 @during(Activity.RESCALING)

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from prviewer.method.interior_point.iterates import Anchor
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.numerics import clock
 from prviewer.numerics.anderson import Anderson
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _DIGITS_A_ROUND = 5.0  # the most between two pairs of probes, so that a stopped run has lost little
 _COSTLY_ORDER, _DIGITS_A_COSTLY_ROUND = 200, 9.0  # a pair of probes on such a block is a sixth of the run

@@ -15,8 +15,8 @@ from prviewer.method.rescaling.feasibility_problem import Embedding, Scaling
 from prviewer.model.activity import Activity, during
 from prviewer.model.steps import Attempt, Outcome, Probe, StepKind
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats
 from prviewer.numerics.decimals import to_decimal
+from prviewer.numerics.numbers import Floats
 
 _SHORTEST_STEP = 1e-9  # of the line search, as a share of the distance between its two points
 

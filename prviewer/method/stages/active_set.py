@@ -3,7 +3,6 @@
 from prviewer.method.evidence import Evidence
 from prviewer.method.interior_point.self_dual_embedding import CentralPath
 from prviewer.method.linear.iterative_refinement import solved
-from prviewer.method.linear.program import Bools
 from prviewer.method.linear.quadratic import Quadratic
 from prviewer.method.presolve.presolver import presolve
 from prviewer.method.presolve.stack import Contradiction
@@ -13,6 +12,7 @@ from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, measure
 from prviewer.model.solution import Solution
 from prviewer.model.steps import StepKind
+from prviewer.numerics.numbers import Bools
 
 _NEARLY_OPTIMAL = 1e-4  # the worst error of a point whose tight limits are worth a try
 _SMALL_SLACKS = (1e-7, 1e-4)

@@ -8,7 +8,8 @@ import numpy as np
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics import clock, eigen
-from prviewer.numerics.dd import DD, EPSILON, Floats
+from prviewer.numerics.dd import DD, EPSILON
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse import largest_by
 from prviewer.proof.bases import Bases, turned
 from prviewer.proof.hints.room import FURTHEST_MOVE, room

@@ -13,8 +13,9 @@ from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.spectra import head_count, spectra
 from prviewer.numerics import clock, eigen
-from prviewer.numerics.dd import DD, EPSILON, Floats, Ints
+from prviewer.numerics.dd import EPSILON
 from prviewer.numerics.long import Long
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly, normalised, simplified
 from prviewer.proof.spans import Span
 
@@ -29,7 +30,7 @@ _LONG_BITS = 400  # enough for the least of those tolerances
 _BITS_A_PASS = 30  # that a correction in doubles can be counted on to gain
 
 
-def guessed_faces(problem: Problem, point: DD, units: Ints, is_direction: bool) -> Iterator[dict[int, Span]]:
+def guessed_faces(problem: Problem, point: Numbers, units: Ints, is_direction: bool) -> Iterator[dict[int, Span]]:
     """The likeliest first. `units` are the exponents of the point's natural size, or of a direction's ratios."""
     point = point.doubled(-units)
     point = normalised(point) if is_direction else point
@@ -55,7 +56,7 @@ def guessed_faces(problem: Problem, point: DD, units: Ints, is_direction: bool) 
             }
 
 
-def roughly_exposed(problem: Problem, exposing: DD, units: Ints) -> dict[int, Span]:
+def roughly_exposed(problem: Problem, exposing: Numbers, units: Ints) -> dict[int, Span]:
     """The face orthogonal to a point with a clear rank, with no rounding to simple fractions. It proves nothing."""
     point = normalised(exposing.doubled(-units))
     values = spectra(problem, point)
@@ -105,7 +106,7 @@ def _simple_spans(tilted: dict[int, "_Tilted"], is_long: bool) -> Iterator[dict[
 class _Tilted:
     """A matrix or a Lorentz cone of which some, but not all, is left."""
 
-    def __init__(self, block: Block, part: DD, units: Ints, rank: int) -> None:
+    def __init__(self, block: Block, part: Numbers, units: Ints, rank: int) -> None:
         self._block, self._rank, self._part = block, rank, part.reshape(block.size, -1)
         self._units = units[:: block.size + 1] // 2 if block.is_matrix else units
 
@@ -118,7 +119,7 @@ class _Tilted:
 
     @cached_property
     def _basis(self) -> Floats:
-        return eigen.eigh(self._part[None])[1][0, :, -self._rank :] if self._block.is_matrix else self._part.hi
+        return eigen.eigh(self._part.plain[None])[1][0, :, -self._rank :] if self._block.is_matrix else self._part.hi
 
     @cached_property
     def _rest(self) -> Floats:

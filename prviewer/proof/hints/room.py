@@ -7,9 +7,9 @@ import numpy as np
 
 from prviewer.model.problem import Problem, Side
 from prviewer.model.spectra import min_eigenvalue
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.numerics.sparse import SparseDD, largest_by, power_scales
+from prviewer.numerics.sparse import Sparse, largest_by, power_scales
 
 FURTHEST_MOVE = 1e-6
 """A point further than this from feasible, relative to its size, is not repaired."""
@@ -46,12 +46,12 @@ def negligible_rows(flat: Floats, diagonals: tuple[Ints, Ints], free: Any) -> It
         last = count
 
 
-def room_of_y(a: SparseDD, room_of_z: Floats, zero: Any) -> Floats:
+def room_of_y(a: Sparse, room_of_z: Floats, zero: Any) -> Floats:
     """Roughly how far each entry of y can move. The places `zero` of Z are seen to by equations."""
     return power_scales(a.rows, a.values.hi / np.where(zero, 1.0, room_of_z)[a.columns], a.shape[0])
 
 
-def room_of_unknowns(problem: Problem, side: Side, point: DD) -> Floats:
+def room_of_unknowns(problem: Problem, side: Side, point: Numbers) -> Floats:
     """About how far each entry of y, or of X's upper triangles, can move before the point leaves the cone."""
     a, free, (first, second) = problem.a, problem.indices.free, problem.indices.diagonals
     roots = np.sqrt(np.abs((point if side is Side.X else problem.slack(point)).hi))
@@ -64,7 +64,7 @@ def room_of_unknowns(problem: Problem, side: Side, point: DD) -> Floats:
     return np.clip(np.nan_to_num(moves), 1e-300, 1e300)
 
 
-def is_nearly_feasible(problem: Problem, side: Side, point: DD) -> bool:
+def is_nearly_feasible(problem: Problem, side: Side, point: Numbers) -> bool:
     """Whether exact arithmetic is worth its time. On a large problem that takes a point of double-double accuracy."""
     units = problem.units
     if side is Side.X:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from prviewer.numerics.dd import DD, Ints
 from prviewer.numerics.long import Long
+from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 
 _SHORT_BITS = (0, 8, 40)
@@ -14,7 +14,7 @@ _SHORT_BITS = (0, 8, 40)
 _DIRECTION_BITS = 400  # dividing by its largest entry has made a direction's fractions long
 
 
-def roundings(point: DD, units: Ints, is_direction: bool) -> Iterator[Rational]:
+def roundings(point: Numbers, units: Ints, is_direction: bool) -> Iterator[Rational]:
     """With ever more bits, in its natural units, and at last as it is. A direction's largest entry becomes 1."""
     scaled = Rational.of(point).doubled(-units)
     if is_direction and scaled.nonzero.any():

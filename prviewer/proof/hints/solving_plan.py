@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from prviewer.numerics import clock
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.sparse import largest_by, positions, power_scales
 from prviewer.proof.hints import sparse_gram
 from prviewer.proof.unproved import Unproved

@@ -14,7 +14,8 @@ from flint import fmpq
 from numpy.typing import DTypeLike, NDArray
 
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import DD, Floats, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, as_fraction
 from prviewer.session import ABSENT, ENCODING
 from prviewer.session.hdf5.fraction_bytes import FractionBytes
@@ -125,11 +126,11 @@ class Node:
         which, ends = node.array("which", np.intp, *shape), node.array("ends", np.intp, None, 2)
         return FractionBytes(which, ends, node.array("octets", np.uint8, None)).values()
 
-    def long_vector(self, name: str, length: int | None) -> DD:
+    def long_vector(self, name: str, length: int | None) -> Numbers:
         node = self[name]
         return node.rationals("exact", length) if "exact" in node else node._finite(node._double_doubles(length))
 
-    def long_rows(self, name: str, length: int) -> list[DD]:
+    def long_rows(self, name: str, length: int) -> list[Numbers]:
         node = self[name]
         stack, exact = node._double_doubles(None, length), {}
         if "exact" in node:
@@ -137,11 +138,11 @@ class Node:
             exact = dict(zip(rows, map(Rational, node.rationals("exact", len(rows), length).exact), strict=True))
         return [exact[row] if row in exact else node._finite(stack[row]) for row in range(len(stack))]
 
-    def _double_doubles(self, *shape: int | None) -> DD:
+    def _double_doubles(self, *shape: int | None) -> Numbers:
         hi = self.floats("hi", *shape)
         return DD(hi, self.floats("lo", *hi.shape))
 
-    def _finite(self, values: DD) -> DD:
+    def _finite(self, values: Numbers) -> Numbers:
         finite = np.isfinite(values.hi).all() and np.isfinite(values.lo).all()
         self.require(finite, "holds a value that is no finite number")
         return values

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.session import ENCODING
 from prviewer.session.hdf5.fraction_bytes import FractionBytes
@@ -89,7 +89,7 @@ def _write_group(group: h5py.Group, tree: Tree) -> None:
         match value:
             case None:
                 pass
-            case DD():
+            case Numbers():
                 exact = FractionBytes.of(value) if isinstance(value, Rational) else None
                 _write_group(group.create_group(name), {"hi": value.hi, "lo": value.lo, "exact": exact})
             case FractionBytes():

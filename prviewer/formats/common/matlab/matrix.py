@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.dd import DD
+from prviewer.numerics.numbers import Ints, Numbers
 
 _BYTES_PER_DENSE_ENTRY = 32  # a complex double, and a copy of it
 _LONGEST_TEXT = 200  # texts serve only as names, letters and statuses
@@ -92,7 +93,7 @@ def text_of(codes: NDArray[Any]) -> str:
     return "".join(chr(code) if ord(" ") <= code <= ord("~") else "?" for code in codes[:_LONGEST_TEXT].tolist())
 
 
-def parts(values: NDArray[Any]) -> tuple[DD, DD | None]:
+def parts(values: NDArray[Any]) -> tuple[Numbers, Numbers | None]:
     """The real part, and the imaginary part if there is one."""
     return DD.of(values.real), DD.of(values.imag) if values.imag.any() else None
 

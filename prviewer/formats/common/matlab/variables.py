@@ -24,7 +24,7 @@ from prviewer.formats.common import limits
 from prviewer.formats.common.matlab.matrix import Matrix, text_of
 from prviewer.formats.common.nonzeros import are_doubles
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import Ints
+from prviewer.numerics.numbers import Ints
 
 _HEADER_BYTES = 128
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}

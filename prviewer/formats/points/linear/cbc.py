@@ -8,7 +8,7 @@ from prviewer.formats.common.words import parse_point_words, shown
 from prviewer.formats.points.linear.answer import PRINTING_ERROR, Answer, Line, lines_of, unexpected
 from prviewer.model.errors import InputError
 from prviewer.model.solution import Origin, Solution
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 MARK = re.compile(
     r"\s*(Optimal|Infeasible|Integer infeasible|Unbounded|Stopped on [\w ()-]{1,80}?|Status unknown)"

@@ -6,7 +6,6 @@ Its quantities are the columns and then the rows. The rate of one is its reduced
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prviewer.formats.common import lossless
 from prviewer.formats.common.sparse_data import zeros
@@ -14,10 +13,8 @@ from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
-from prviewer.numerics.dd import DD, Ints
+from prviewer.numerics.numbers import Bools, Ints, Numbers
 from prviewer.numerics.rational import ONE, Rational
-
-Bools = NDArray[np.bool_]
 
 _TABLES = {"Columns": {"value", "reduced cost"}, "Rows": {"activity", "dual"}}
 
@@ -96,7 +93,7 @@ class NamedProgram:
     def rates(self, values: Rational, duals: Rational) -> Rational:
         """Of all the quantities, from the columns' values and the rows' duals."""
         point = self._flat(values, duals.scattered(slice(len(values), None), len(values) + len(duals)))
-        return Rational.of(DD.concatenate([self._reduced_costs.times(point), duals]))
+        return Rational.concatenate([self._reduced_costs.times(point), duals])
 
     def point(self, values: Rational, duals: Rational | None) -> Solution:
         """Without duals, it has only the user's own side."""
@@ -115,7 +112,7 @@ class NamedProgram:
 
     def _flat(self, values: Rational, rates: Rational) -> Rational:
         """(X, y, 1). Of two limits, the one that a rate presses against takes it; a lone one takes it anyhow."""
-        limits, flat = self._limits, Rational.of(self._values.transposed_times(values))
+        limits, flat = self._limits, self._values.transposed_times(values)
         own = rates[limits.owners]
         is_idle = (np.bincount(limits.owners)[limits.owners] > 1) & (_signs(own) * self.sense != limits.directions)
         flat.exact[limits.coordinates] = _times(own, limits.signs * ~is_idle).exact
@@ -125,16 +122,16 @@ class NamedProgram:
     def _complete_squares(self, x: Rational, y: Rational) -> None:
         """Each term d t of the objective has (t, 1, u) in a cone. Then t = u²/2, and X is d (1, t, -u) there."""
         problem, heads, count = self._problem, self._heads, len(self.columns)
-        u, weights = Rational.of(problem.slack(y)[heads + 2]), _times(problem.b[count:], np.array(self.sense))
+        u, weights = problem.slack(y)[heads + 2], _times(problem.b[count:], np.array(self.sense))
         heights = Rational(u.exact * u.exact / 2)
         y.exact[count:] = heights.exact * problem.sign
         for offset, part in enumerate((weights, weights * heights, -(weights * u))):
-            x.exact[heads + offset] = Rational.of(part).exact
+            x.exact[heads + offset] = part.exact
 
 
-def _signs(values: DD) -> Ints:
+def _signs(values: Numbers) -> Ints:
     return np.sign(values.hi).astype(np.intp)
 
 
-def _times(values: DD, signs: Ints) -> Rational:
+def _times(values: Numbers, signs: Ints) -> Rational:
     return Rational(Rational.of(values).exact * signs.astype(object))

@@ -7,7 +7,7 @@ from prviewer.formats.common.words import parse_point_words, shown
 from prviewer.formats.points.linear.answer import PRINTING_ERROR, Answer, Line
 from prviewer.formats.points.linear.names import Names
 from prviewer.model.errors import InputError
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 
 def places_for(names: Names, count: int) -> list[int]:

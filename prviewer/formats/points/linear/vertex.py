@@ -43,7 +43,7 @@ class Basis:
         values.exact[basic] = Rational.zeros(len(basic)).exact
         left = resting[width + tight] - program.matrix.times(values)[tight]
         try:
-            values.exact[basic] = SquareSystem(square).solve(Rational.of(left), ROUGH_BITS)[0].exact
+            values.exact[basic] = SquareSystem(square).solve(left, ROUGH_BITS)[0].exact
             costs = program.rates(values, duals)[basic]
             duals.exact[tight] = SquareSystem(square.transposed).solve(costs, ROUGH_BITS)[0].exact
         except Singular:
