@@ -5,6 +5,7 @@ A widget that has any gives them by a method `numbers() -> Numbers | None`. The 
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +18,8 @@ from prviewer.analysis.reports.csv_tables import csv_text, write_table
 
 Cell = str | int | float | Decimal | np.number | None
 """A `str` is text, which no spreadsheet will run; so give a long number as a `Decimal`. None and NaN stay empty."""
+
+_NUMBER = re.compile(r"[-+]?(inf|\d[\d,]*(\.\d+)?([eE][-+]?\d{1,4})?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,11 @@ class Numbers:
 
     def _lines(self) -> Iterator[list[str]]:
         return map(_texts, self.rows)
+
+
+def parse_cell(text: str) -> Decimal | str:
+    """The number that a text spells, or else the text."""
+    return Decimal(text.replace(",", "")) if _NUMBER.fullmatch(text) else text
 
 
 def _texts(cells: Sequence[Cell]) -> list[str]:

@@ -6,14 +6,32 @@ from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.feasibility import result_accounts
 from prviewer.analysis.summaries.optimum import Lines, further_lines
 from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text, length
-from prviewer.analysis.wording.words import capitalised, counted, ending_words
-from prviewer.gui.panels.step_words import what_happened
+from prviewer.analysis.wording.terms import model_role
+from prviewer.analysis.wording.words import capitalised, counted, ending_words, kind_text
 from prviewer.gui.state.history import History
+from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, error_names
 from prviewer.model.result import Proof, Result, SideStatus, exclusion
+from prviewer.model.steps import Outcome, Step
 from prviewer.numerics.rational import exactly
 
 PROVED = "proved"
+
+_OUTCOMES = {
+    Outcome.FOUND_X: "found X",
+    Outcome.FOUND_Y: "found y",
+    Outcome.EPSILON_CERTIFICATE: "ε-certificate",
+    Outcome.UNUSABLE: "unusable point",
+    Outcome.UNDECIDED: "undecided",
+    Outcome.RAY: "found a ray",
+    Outcome.REDUCING_DIRECTION: "found a reducing direction",
+}
+
+
+def what_happened(problem: Problem, step: Step) -> str:
+    if step.probe is None:
+        return kind_text(step)
+    return f"{model_role(problem, step.probe.model)} probe: {_OUTCOMES[step.probe.outcome]}"
 
 
 class StepFacts:

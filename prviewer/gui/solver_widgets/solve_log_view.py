@@ -1,9 +1,7 @@
 """PDLP's SolveLog: three plots over one timeline, and a tab for each of its tables."""
 
 from collections.abc import Callable, Iterator
-from decimal import Decimal, InvalidOperation
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -35,7 +33,6 @@ class SolveLogView(QWidget):
         self.log: SolveLog | None = None
         self._theme, self._source = LIGHT, object()
         self._wanted: Callable[[], SolveLog] | None = None
-        self._tables: list[Table] = []
         self._jobs = LatestOnly(self)
         self.summary = plain_label(_NO_LOG, wrap=True)
         self.candidate, self.quantity, self.x_axis = QComboBox(), QComboBox(), QComboBox()
@@ -77,9 +74,8 @@ class SolveLogView(QWidget):
         """The table in front or, for the plots, every series of the log."""
         if self.log is None:
             return None
-        if index := self.tabs.currentIndex():
-            shown = self._tables[index - 1]
-            return Numbers(_headings(shown), [[name, *map(_cell, cells)] for name, *cells in shown.rows])
+        if isinstance(page := self.tabs.currentWidget(), table.Table):
+            return page.numbers()
         return Numbers(("quantity", "point", "phase", "iteration", "seconds", "value"), _rows(self.log))
 
     def plots(self) -> list[pg.PlotWidget]:
@@ -114,7 +110,7 @@ class SolveLogView(QWidget):
             self._jobs.request(lambda: _digest(read()), self._show, lambda e: self.summary.setText(error_text(e)))
 
     def _show(self, digest: tuple[SolveLog, list[Table]]) -> None:
-        log, self._tables = digest
+        log, sources = digest
         if not log.message.iteration_stats:
             self.summary.setText(self.summary.text() + _NO_HISTORY)
         candidates = dict.fromkeys(series.candidate for series in log.of(ERRORS[0]))
@@ -129,7 +125,7 @@ class SolveLogView(QWidget):
         self.log = log
         self.tabs.show()
         self._draw()
-        self._tabulate()
+        self._tabulate(sources)
 
     def _draw(self) -> None:
         if (log := self.log) is None:
@@ -143,11 +139,11 @@ class SolveLogView(QWidget):
         ):
             plot.draw(log, colours, candidate, axis, theme)
 
-    def _tabulate(self) -> None:
+    def _tabulate(self, sources: list[Table]) -> None:
         while page := self.tabs.widget(1):
             self.tabs.removeTab(1)
             page.deleteLater()
-        for each in self._tables:
+        for each in sources:
             self.tabs.addTab(_table_page(each), each.title)
 
 
@@ -156,26 +152,10 @@ def _digest(log: SolveLog) -> tuple[SolveLog, list[Table]]:
 
 
 def _table_page(source: Table) -> table.Table:
-    def keys(column: int) -> np.ndarray:
-        """Numbers in their order, and then words."""
-        cells = [_cell(row[column]) for row in source.rows]
-        ranked = sorted(set(cells), key=lambda cell: (isinstance(cell, str), cell))
-        return np.array([ranked.index(cell) for cell in cells])
-
+    headings = [heading or ("value" if column else "name") for column, heading in enumerate(source.headings)]
     page = table.Table(source.title)
-    page.fill(_headings(source), len(source.rows), lambda row, column: source.rows[row][column], keys)
+    page.fill(headings, len(source.rows), lambda row, column: source.rows[row][column])
     return page
-
-
-def _headings(source: Table) -> list[str]:
-    return [heading or ("value" if column else "name") for column, heading in enumerate(source.headings)]
-
-
-def _cell(text: str) -> Decimal | str:
-    try:
-        return text if (number := Decimal(text.replace(",", ""))).is_nan() else number
-    except InvalidOperation:
-        return text
 
 
 def _rows(log: SolveLog) -> Iterator[list[Cell]]:

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+from gui.views.pointing import texts
 from PySide6.QtCore import Qt
 from small_programs import polished_log
 
@@ -78,7 +79,7 @@ def test_the_log_is_read_when_shown_and_plotted(kept):
     assert "dotted: current" in view.errors.caption.text()
     view.candidate.setCurrentText("average iterate")
     assert "dotted: current" not in view.errors.caption.text()
-    assert view.tabs.widget(1).texts(0) == ["instance", "<b>=1+1"]
+    assert texts(view.tabs.widget(1), 0) == ["instance", "<b>=1+1"]
     view.steps.caption.linkActivated.emit("0")
     assert {curve.name() for curve in view.steps.plot.curves} - {None} == {"primal_weight"}
     weights = [row[-1] for row in view.numbers().rows if row[0] == "primal_weight" and row[2] == 0]
@@ -108,10 +109,10 @@ def test_the_batch_table_sorts_follows_its_file_and_opens_runs(kept, qtbot, tmp_
     write_summary(tmp_path / "summary.csv", [*rows, Row("c", "pending")])
     batch = kept(BatchTable(tmp_path / "summary.csv"))
     batch.table.sortByColumn(8, Qt.SortOrder.AscendingOrder)
-    assert [batch.table.topLevelItem(k).text(0) for k in range(3)] == ["b", "=1+1.dat-s", "c"]
-    batch.table.setCurrentItem(batch.table.topLevelItem(0))
+    assert [texts(batch.table, k)[0] for k in range(3)] == ["b", "=1+1.dat-s", "c"]
+    batch.table.selectRow(0)
     assert not batch.open_button.isEnabled()
-    batch.table.setCurrentItem(batch.table.topLevelItem(1))
+    batch.table.selectRow(1)
     write_summary(tmp_path / "summary.csv", [*rows, Row("c", "failed")])
     qtbot.waitUntil(lambda: batch.tally == "3 problems: 1 answered, 1 ended short, 1 failed.")
     with qtbot.waitSignal(batch.open_requested) as opened:

@@ -54,3 +54,8 @@ def follow(page, text):
     found.movePosition(QTextCursor.MoveOperation.Left)
     found.movePosition(QTextCursor.MoveOperation.Right)
     QTest.mouseClick(page.viewport(), Qt.MouseButton.LeftButton, pos=page.cursorRect(found).center())
+
+
+def texts(table, row):
+    """Of the row that is shown in this place."""
+    return [table.model().index(row, column).data() for column in range(table.model().columnCount())]

@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 import pytest
 from analysis.by_hand import planted, point, problem_of, run_of
-from gui.views.pointing import dots
+from gui.views.pointing import dots, texts
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
@@ -40,7 +40,7 @@ def said(result):
 
 
 def rows_of(table):
-    return [table.texts(row) for row in range(table.model().rowCount())]
+    return [texts(table, row) for row in range(table.model().rowCount())]
 
 
 def tip_at(widget, place):
@@ -85,7 +85,7 @@ def test_residuals_name_the_rows_that_a_start_breaks(opened):
     assert sorted(row[0] for row in rows_of(view.table)) == ["column gas", "column oil"]
     view.reveal(finding)
     finish_background_work()
-    assert view.table.texts(view.table.currentIndex().row())[0] == "row mix"
+    assert texts(view.table, view.table.currentIndex().row())[0] == "row mix"
 
 
 def test_a_table_sorts_by_size_and_keeps_its_choice(opened, qtbot):
@@ -98,7 +98,7 @@ def test_a_table_sorts_by_size_and_keeps_its_choice(opened, qtbot):
         qtbot.mouseClick(
             header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(header.sectionPosition(column) + 9, 5)
         )
-        assert view.table.texts(view.table.currentIndex().row())[0] == "3"
+        assert texts(view.table, view.table.currentIndex().row())[0] == "3"
         return [row[0] for row in rows_of(view.table)]
 
     assert firsts_after_a_click(0) == list(map(str, range(1, 12)))

@@ -2,7 +2,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from analysis.by_hand import NASTY, every_kind, named_program, planted, point, problem_of, run_of
-from gui.views.pointing import follow
+from gui.views.pointing import follow, texts
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
@@ -45,7 +45,7 @@ def test_the_start_is_judged_before_any_run(opened):
 def test_named_values_follow_the_step_and_can_be_searched_and_copied(opened, qtbot):
     result = named_program()
     view = opened(ValuesView, result, 0)
-    assert [view.table.texts(row) for row in (0, 1)] == [[NASTY, "0.25", "0.25"], ["=steel", "0.125", "1.25"]]
+    assert [texts(view.table, row) for row in (0, 1)] == [[NASTY, "0.25", "0.25"], ["=steel", "0.125", "1.25"]]
     qtbot.keyClicks(view.search, "STE")
     finish_background_work()
     assert view.table.model().rowCount() == 1 and view.count.text() == "The start: 1 of 2"
@@ -56,9 +56,9 @@ def test_named_values_follow_the_step_and_can_be_searched_and_copied(opened, qtb
     view.subject.setCurrentText("Rows")
     view.display(result, None)
     finish_background_work()
-    assert view.table.texts(0) == ["demand", "0." + "3" * 15]
+    assert texts(view.table, 0) == ["demand", "0." + "3" * 15]
     view.all_digits.click()
-    assert view.table.texts(0)[1].startswith("0." + "3" * 31)
+    assert texts(view.table, 0)[1].startswith("0." + "3" * 31)
 
 
 def test_bounds_are_evidence_of_feasibility(opened, qtbot):
@@ -91,4 +91,4 @@ def test_a_diagnosis_gives_each_side_its_evidence_and_its_run(opened, qtbot):
 def test_a_tiny_value_does_not_hide_its_exponent_behind_its_digits(opened):
     result = run_of(problem_of([], [], [[], []], [0, 0]), [point([], [79.99999999999999, 7.4524545595e-16])])
     view = opened(ValuesView, result)
-    assert [view.table.texts(row) for row in (0, 1)] == [["y1", "80"], ["y2", "7.5e-16"]]
+    assert [texts(view.table, row) for row in (0, 1)] == [["y1", "80"], ["y2", "7.5e-16"]]

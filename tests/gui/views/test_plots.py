@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import numpy as np
 from analysis.by_hand import every_kind, flat, named_program, planted, point, problem_of, run_of
-from gui.views.pointing import click, colour_at, dots, hover, zoom_in
+from gui.views.pointing import click, colour_at, dots, hover, texts, zoom_in
 from PySide6.QtCore import Qt
 
 from prviewer.analysis.findings.gathering import findings
@@ -21,7 +21,7 @@ def test_spectra_pair_the_large_with_the_small(opened):
     view = opened(SpectraView, result)
     assert dots(view.canvas, "o") == [(1, 2), (2, 1), (3, -10), (4, -20), (5, -21)]
     assert dots(view.canvas, "s") == [(1, -22), (2, -21), (3, -10), (4, 0), (5, 1)]
-    assert [view.table.texts(row) for row in (1, 2)] == [["1", "PSD 2×2", "1", "1"], ["2 ⚠", "PSD 3×3", "1", "1"]]
+    assert [texts(view.table, row) for row in (1, 2)] == [["1", "PSD 2×2", "1", "1"], ["2 ⚠", "PSD 3×3", "1", "1"]]
     hover(view.canvas, 3, -10)
     assert view.readout.text() == "Block 2, pair 2:  X 1e-10,  Z 1e-10,  product 1e-20"
     click(view.canvas, 1, 2)
@@ -50,17 +50,17 @@ def test_residuals_list_the_worst_first(opened):
     problem = problem_of([("diagonal", 4)], np.ones(4), np.diag([1, 1, 1e9, 1]), [1, 1, 1e9, 1])
     result = run_of(problem, [point([0.999, 11, 1, 0.9], np.zeros(4))])
     view = opened(ResidualsView, result, 0)
-    assert [view.table.texts(row)[:2] for row in range(4)] == [["2", "-10"], ["4", "0.1"], ["1", "1e-3"], ["3", "0"]]
+    assert [texts(view.table, row)[:2] for row in range(4)] == [["2", "-10"], ["4", "0.1"], ["1", "1e-3"], ["3", "0"]]
     assert dots(view.canvas, "o") == [(1, -3), (2, 1), (4, -1)]
     click(view.canvas, 4, -1)
     assert view.table.currentIndex().row() == 1
     view.reveal(findings(result)[0])
-    assert view.table.texts(view.table.currentIndex().row())[:2] == ["3", "1e9"]
+    assert texts(view.table, view.table.currentIndex().row())[:2] == ["3", "1e9"]
 
 
 def test_residuals_use_the_users_names(opened):
     view = opened(ResidualsView, named_program(), 0)
-    assert view.table.texts(0) == ["row demand", "-0.12", "0.059"]  # 1/8, against 1 + 9/8
+    assert texts(view.table, 0) == ["row demand", "-0.12", "0.059"]  # 1/8, against 1 + 9/8
 
 
 def test_matrices_give_values_under_the_pointer(opened):

@@ -6,6 +6,7 @@ import threading
 from decimal import Decimal
 
 import pytest
+from gui.views.pointing import texts
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
@@ -33,13 +34,14 @@ def batch(replaying, session, tmp_path):
 
 
 def cells(page, column):
-    return [page.table.topLevelItem(row).text(column) for row in range(page.table.topLevelItemCount())]
+    return [texts(page.table, row)[column] for row in range(page.table.model().rowCount())]
 
 
 def test_the_table_gives_both_bounds_and_is_green_only_if_they_are_proved(user, batch, tmp_path):
     assert cells(batch, 5) == ["both", "lower only", "", "a ray", ""] and cells(batch, 1)[2].endswith("running")
     assert Decimal(cells(batch, 3)[0]) <= Decimal(LONG) and cells(batch, 4)[:2] == ["-1.1", "3"]
-    colours = [batch.table.topLevelItem(row).foreground(1).color().name().upper() for row in (0, 1, 3, 4)]
+    outcomes = [batch.table.model().index(row, 1) for row in (0, 1, 3, 4)]
+    colours = [each.data(Qt.ItemDataRole.ForegroundRole).name().upper() for each in outcomes]
     assert colours == [LIGHT.good, LIGHT.warning] * 2
     user.click(batch.copy_button)
     user.click(batch.export_button)

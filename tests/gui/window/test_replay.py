@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from gui.views.pointing import texts
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication, QWheelEvent
 from PySide6.QtWidgets import QApplication
@@ -144,7 +145,7 @@ def test_other_sessions_are_laid_over_with_their_differences(replaying, finished
     user.choose(tmp_path / "cold.h5")
     assert user.figures()[2]["B: cold"].y.tolist() == [step.quality.worst_error for step in other.steps]
     user.click(user.window.banner.offer_buttons[0])
-    rows = {table.verticalHeaderItem(row).text(): row for row in range(table.rowCount())}
-    assert table.isVisible() and [table.item(rows["Model"], run).text() for run in (0, 1)] == ["auto", "dual"]
+    rows = [texts(table, row) for row in range(table.model().rowCount())]
+    assert table.isVisible() and ["Model", "auto", "dual"] in rows
     user.window.menus.end_comparison.trigger()
     assert "B: cold" not in user.figures()[2] and user.page.plots.isVisible()

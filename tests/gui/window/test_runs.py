@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from gui.views.pointing import texts
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QLineEdit
@@ -37,10 +38,8 @@ def listed(user):
 
 def compared(user):
     table = user.page.tabs.comparison
-    columns = range(table.columnCount())
-    return {
-        table.verticalHeaderItem(r).text(): [table.item(r, c).text() for c in columns] for r in range(table.rowCount())
-    }
+    name = table.model().headerData
+    return {name(row, Qt.Orientation.Vertical): texts(table, row)[1:] for row in range(table.model().rowCount())}
 
 
 def test_run_adds_a_run_a_click_shows_one_and_a_tick_overlays_it(user):
