@@ -33,7 +33,7 @@ class DropOverlay(QLabel):
         )
 
     def take_over(self, widget: QWidget) -> None:
-        """Plots and text fields would keep drops to themselves."""
+        """Text fields would keep drops to themselves."""
         for child in (widget, *widget.findChildren(QWidget)):
             if child.acceptDrops() and child is not self.parentWidget():
                 child.setAcceptDrops(False)

@@ -8,8 +8,9 @@ import numpy as np
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.wording.terms import error_labels, model_role
 from prviewer.analysis.wording.words import ending_words, rough
+from prviewer.gui.kit.plot.axes import Axis
+from prviewer.gui.kit.plot.figure import Band, Figure, Line, Rule, Style, Trace
 from prviewer.gui.kit.theme import Theme
-from prviewer.gui.plots.figure import Band, Figure, Line, Style, Trace
 from prviewer.gui.state.history import OUTCOMES, History, offsets
 from prviewer.gui.state.run_names import run_colour, run_label
 from prviewer.model.activity import Gauge
@@ -19,6 +20,7 @@ from prviewer.numerics.numbers import Floats
 
 _OVERLAY_SYMBOLS = ("s", "p", "star", "+")
 
+_LEAST = 1e-80  # that stands clear of zero, however loose the tolerance
 _BELOW_TOLERANCE = 1e-20  # of the tolerance: residuals lie well below it, and anything smaller is drawn as zero
 _SAME_HEIGHT = 0.01  # relative: less than a pixel on a log axis
 _LARGEST_XI = 1e3  # it is huge where the perceptron has no cut in sight
@@ -51,7 +53,8 @@ class Figures:
     def all(self) -> list[Figure]:
         figures = [self.bracket(), self.eigenvalues(), self.errors(), self.scaling()]
         tolerance = min(run.result.settings.tolerance for run in (self.history, *self.overlays))
-        return [replace(figure, least=min(figure.least, tolerance * _BELOW_TOLERANCE)) for figure in figures]
+        least = min(_LEAST, tolerance * _BELOW_TOLERANCE)
+        return [replace(figure, y=replace(figure.y, signed=True, least=least)) for figure in figures]
 
     @property
     def x(self) -> Floats:
@@ -64,7 +67,7 @@ class Figures:
             return Figure("Bracket", "", _BRACKET_HELP, placeholder=why)
         centre = self.history.centre
         lower, upper = offsets(rows["lower"], centre), offsets(rows["upper"], centre)
-        figure = Figure("Bracket", f"distance from {centre:.17g}", _BRACKET_HELP, relative=True)
+        figure = Figure("Bracket", f"distance from {centre:.17g}", _BRACKET_HELP, y=Axis(log=True, plus="+"))
         figure.band = Band(x, lower, upper)
         x_is_upper = result.problem.sign > 0
         proofs = []
@@ -112,7 +115,7 @@ class Figures:
         if len(sizes) > 1:
             figure.note += f" → {rough(self.history.result.quality.worst_error)}"
         if settings.preset == "default":  # the paper's tolerance is on the bracket instead
-            figure.target = settings.tolerance
+            figure.rules = [Rule("target", Style(self.theme.good, "dotted", 1.4), "y", settings.tolerance)]
         colours = (self.theme.primal, self.theme.dual, self.theme.text)
         for number, label in enumerate(error_labels(self.history.result.problem)):
             line: Line = "dashed" if number % 2 else "solid"
@@ -144,14 +147,8 @@ class Figures:
             ("dual", greatest, self.theme.dual, "t1"),
         ):
             cut = np.where(rows[f"{model}_cuts"] > 0, edge, np.nan)
-            figure.traces.append(
-                Trace(
-                    f"{model_role(self.history.result.problem, model)} cuts",
-                    x,
-                    cut,
-                    Style(colour, "none", symbol=symbol),
-                )
-            )
+            label = f"{model_role(self.history.result.problem, model)} cuts"
+            figure.traces.append(Trace(label, x, cut, Style(colour, "none", symbol=symbol)))
         xi = self._inside("perceptron ξ", Gauge.XI, Style(self.theme.guide, width=1))
         figure.traces.append(replace(xi, y=np.minimum(xi.y, _LARGEST_XI)))
         for other in self.overlays:

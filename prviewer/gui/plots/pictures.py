@@ -1,20 +1,18 @@
 """Plots as PNG and SVG. None of this needs a display."""
 
 import re
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial, reduce
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-import pyqtgraph as pg
-from pyqtgraph.exporters import SVGExporter
-from PySide6.QtCore import QBuffer, QIODevice, QRectF, Qt
-from PySide6.QtGui import QImage, QImageWriter, QPainter
+from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QImage, QImageWriter, QPaintDevice, QPainter, QTransform
+from PySide6.QtSvg import QSvgGenerator
 
 from prviewer.formats.common.atomic import replacing
+from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.qt_application import application
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.gui.plots.progress import PLOT_NAMES, ProgressPlots
@@ -33,7 +31,7 @@ def save_plots(result: Result, path: str | PathLike[str]) -> None:
     """Draw the four plots of a run into a PNG or an SVG file, by its suffix."""
     suffix = picture_suffix(path)
     with staged_plots(_measured(result)) as plots:
-        write_bytes(path, picture([plots], suffix)())
+        write_bytes(path, picture(plots.plots, suffix)())
 
 
 def plot_pictures(result: Result) -> dict[str, bytes]:
@@ -54,7 +52,7 @@ def separate_images(history: History, overlays: Sequence[History] = ()) -> dict[
         for number, name in enumerate(PLOT_NAMES):
             plots.enlarge(number)
             plots.settle()
-            pictures[name] = image([plots])
+            pictures[name] = image(plots.plots)
     return pictures
 
 
@@ -86,27 +84,18 @@ def picture_suffix(path: str | PathLike[str]) -> str:
     return suffix
 
 
-def picture(views: Sequence[pg.GraphicsView], suffix: str) -> Callable[[], bytes]:
-    """Draw the plots of these views side by side. What is returned encodes them, slowly, in any thread."""
-    return _svg(views).encode if suffix == ".svg" else partial(_png, image(views))
+def picture(plots: Sequence[Plot], suffix: str) -> Callable[[], bytes]:
+    """Draw the plots as they stand in their window. What is returned encodes them, slowly, in any thread."""
+    return _svg(plots).encode if suffix == ".svg" else partial(_png, image(plots))
 
 
-def image(views: Sequence[pg.GraphicsView]) -> QImage:
-    parts = []
-    for view in views:
-        parts.append(QImage(view.size() * _PIXELS_PER_POINT, QImage.Format.Format_RGB32))
-        parts[-1].setDevicePixelRatio(_PIXELS_PER_POINT)
-        with QPainter(parts[-1]) as painter:
-            view.render(painter, QRectF(view.viewport().rect()), view.viewport().rect())
-        parts[-1].setDevicePixelRatio(1)
-    whole = QImage(sum(part.width() for part in parts), max(part.height() for part in parts), parts[0].format())
-    whole.fill(parts[0].pixelColor(0, 0))
-    with QPainter(whole) as painter:
-        left = 0
-        for part in parts:
-            painter.drawImage(left, 0, part)
-            left += part.width()
-    return whole
+def image(plots: Sequence[Plot]) -> QImage:
+    corners, size = _arranged(plots)
+    drawn = QImage(size * _PIXELS_PER_POINT, QImage.Format.Format_RGB32)
+    drawn.setDevicePixelRatio(_PIXELS_PER_POINT)
+    _paint(drawn, corners, size)
+    drawn.setDevicePixelRatio(1)
+    return drawn
 
 
 def write_bytes(path: str | PathLike[str], data: bytes) -> None:
@@ -127,32 +116,27 @@ def _png(drawn: QImage) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _svg(views: Sequence[pg.GraphicsView]) -> str:
-    _mend_svg_exporter()
-    left, parts = 0, []
-    for number, view in enumerate(views):
-        drawing = SVGExporter(view.scene()).export(toBytes=True).decode()
-        inside = drawing[drawing.index(">", drawing.index("<svg")) + 1 : drawing.rindex("</svg>")]
-        inside = re.sub(r'( id="|url\(#)', rf"\g<1>plot{number}_", inside)
-        family = f'font-family="{view.fontInfo().family()}, sans-serif"'  # Qt writes an alias that only it knows
-        inside = re.sub(r'font-family="[^"]*"', family, inside)
-        parts.append(f'<svg x="{left}" width="{view.width()}" height="{view.height()}">{inside}</svg>')
-        left += view.width()
-    height = max(view.height() for view in views)
-    namespaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-    opening = f'<svg {namespaces} width="{left}" height="{height}" viewBox="0 0 {left} {height}">'
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{opening}{"".join(parts)}</svg>\n'
+def _svg(plots: Sequence[Plot]) -> str:
+    (corners, size), buffer, drawing = _arranged(plots), QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    drawing.setOutputDevice(buffer)
+    drawing.setResolution(plots[0].logicalDpiY())  # or its letters would not be as large as they were measured
+    drawing.setSize(size)
+    drawing.setViewBox(QRect(QPoint(), size))
+    _paint(drawing, corners, size)
+    family = f'font-family="{plots[0].fontInfo().family()}, sans-serif"'  # Qt writes an alias that only it knows
+    return re.sub(r'font-family="[^"]*"', family, bytes(buffer.data().data()).decode())
 
 
-@cache
-def _mend_svg_exporter() -> None:
-    """pyqtgraph cannot parse the "Z" with which Qt closes a path. Qt has drawn the closing side already."""
-    module: Any = sys.modules[SVGExporter.__module__]
-    correct = module.correctCoordinates
+def _arranged(plots: Sequence[Plot]) -> tuple[dict[Plot, QPoint], QSize]:
+    """The corner of each plot that is shown, and the size of the whole."""
+    boxes = {plot: QRect(plot.mapTo(plot.window(), QPoint()), plot.size()) for plot in plots if not plot.isHidden()}
+    whole = reduce(QRect.united, boxes.values())
+    return {plot: box.topLeft() - whole.topLeft() for plot, box in boxes.items()}, whole.size()
 
-    def without_closings(node: Any, *arguments: Any) -> Any:
-        for path in node.getElementsByTagName("path"):
-            path.setAttribute("d", " ".join(word for word in path.getAttribute("d").split() if word != "Z"))
-        return correct(node, *arguments)
 
-    module.correctCoordinates = without_closings
+def _paint(device: QPaintDevice, corners: dict[Plot, QPoint], size: QSize) -> None:
+    with QPainter(device) as painter:
+        painter.fillRect(QRect(QPoint(), size), next(iter(corners)).theme.background)
+        for plot, corner in corners.items():
+            painter.setTransform(QTransform.fromTranslate(corner.x(), corner.y()))
+            plot.paint(painter)

@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-import pyqtgraph as pg
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
@@ -16,6 +15,7 @@ from prviewer.formats.writing import FORMATS, format_for, write_certificate, wri
 from prviewer.gui.files.commands import Files
 from prviewer.gui.files.exact_export import export_exact
 from prviewer.gui.kit.notice import Notice
+from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.plots import pictures
 from prviewer.gui.shell.view_tabs import PROGRESS, ViewTabs
 from prviewer.gui.state.history import History
@@ -138,11 +138,11 @@ class ExportMenu(QMenu):
         QGuiApplication.clipboard().setImage(self._with_plots(pictures.image))
         self._files.told.emit(Notice("info", "The plots are on the clipboard.", fleeting=True))
 
-    def _with_plots(self, draw: Callable[[list[pg.GraphicsView]], Drawing]) -> Drawing:
+    def _with_plots(self, draw: Callable[[list[Plot]], Drawing]) -> Drawing:
         """The plots of the tab in front or, if it has none, those of the run, in the light theme."""
         key = self._tabs.current_key
         view = self._tabs.views.get(key)
         if key != PROGRESS and (own := [plot for plot in getattr(view, "plots", list)() if plot.isVisible()]):
             return draw(own)
         with pictures.staged_plots(self._shown, like=self._tabs.plots) as plots:
-            return draw([plots])
+            return draw(plots.plots)

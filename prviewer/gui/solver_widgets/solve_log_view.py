@@ -1,8 +1,8 @@
 """PDLP's SolveLog: three plots over one timeline, and a tab for each of its tables."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
@@ -14,8 +14,9 @@ from prviewer.gui.kit import table
 from prviewer.gui.kit.background import LatestOnly, error_text
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.numbers import Cell, Numbers
+from prviewer.gui.kit.plot.widget import Plot, link_zoom
 from prviewer.gui.kit.theme import LIGHT, Theme
-from prviewer.gui.solver_widgets.solve_log_plot import SolveLogPlot
+from prviewer.gui.solver_widgets.solve_log_figure import log_figure
 from prviewer.model.result import Result
 
 _ALL = "all candidates"
@@ -37,7 +38,7 @@ class SolveLogView(QWidget):
         self.summary = plain_label(_NO_LOG, wrap=True)
         self.candidate, self.quantity, self.x_axis = QComboBox(), QComboBox(), QComboBox()
         self.x_axis.addItems(["iterations", "seconds"])
-        self.errors, self.steps, self.chosen = SolveLogPlot(), SolveLogPlot(), SolveLogPlot(with_x_labels=True)
+        self.errors, self.steps, self.chosen = Plot("Errors"), Plot("Steps"), Plot("Third plot")
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self._plot_page(), "Plots")
         layout = QVBoxLayout(self)
@@ -78,8 +79,8 @@ class SolveLogView(QWidget):
             return page.numbers()
         return Numbers(("quantity", "point", "phase", "iteration", "seconds", "value"), _rows(self.log))
 
-    def plots(self) -> list[pg.PlotWidget]:
-        return [self.errors.canvas, self.steps.canvas, self.chosen.canvas] if self.log else []
+    def plots(self) -> list[Plot]:
+        return [self.errors, self.steps, self.chosen] if self.log else []
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -93,14 +94,14 @@ class SolveLogView(QWidget):
             box.currentIndexChanged.connect(self._draw)
             choices.addWidget(plain_label(label, quiet=True))
             choices.addWidget(box, 2 if box is self.quantity else 1)
+        choices.setSpacing(4)
         layout.setContentsMargins(0, 6, 0, 0)
-        layout.setSpacing(4)
+        layout.setSpacing(0)
         layout.addLayout(choices)
+        layout.addSpacing(4)
         for each, share in ((self.errors, 4), (self.steps, 3), (self.chosen, 3)):
             layout.addWidget(each, share)
-            each.toggled.connect(self._draw)
-        self.steps.plot.setXLink(self.errors.plot)
-        self.chosen.plot.setXLink(self.errors.plot)
+        link_zoom([self.errors, self.steps, self.chosen], "x")
         return page
 
     def _load(self, read: Callable[[], SolveLog] | None) -> None:
@@ -137,7 +138,10 @@ class SolveLogView(QWidget):
             (self.steps, dict(zip(_STEP, (theme.primal, theme.dual), strict=True))),
             (self.chosen, {self.quantity.currentText(): theme.text}),
         ):
-            plot.draw(log, colours, candidate, axis, theme)
+            figure = log_figure(log, colours, candidate, axis, theme)
+            plot.set_theme(theme)
+            plot.reset()
+            plot.display(replace(figure, x=replace(figure.x, shown=plot is self.chosen)))
 
     def _tabulate(self, sources: list[Table]) -> None:
         while page := self.tabs.widget(1):

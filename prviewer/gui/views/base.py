@@ -13,8 +13,8 @@ from prviewer.analysis.selection import Selection, select
 from prviewer.gui.kit.background import LatestOnly, error_text
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.theme import LIGHT, Theme
-from prviewer.gui.views.canvas import Canvas
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
 
@@ -88,20 +88,20 @@ class View(QWidget, Generic[Data]):
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
-        for canvas in self.plots():
-            canvas.set_theme(theme)
+        for plot in self.plots():
+            plot.set_theme(theme)
         self.redraw()
 
     def reveal(self, finding: Finding) -> None:
         """Bring forward the block or the constraint that a finding speaks of."""
 
-    def plots(self) -> list[Canvas]:
-        return self.findChildren(Canvas)
+    def plots(self) -> list[Plot]:
+        return self.findChildren(Plot)
 
     def fit(self) -> None:
         """Undo every zoom."""
-        for canvas in self.plots():
-            canvas.unzoom()
+        for plot in self.plots():
+            plot.fit()
 
     def set_problem(self, problem: Problem) -> None:
         """Make the controls fit another problem."""
@@ -161,13 +161,13 @@ class View(QWidget, Generic[Data]):
                 self.body.addWidget(rule)
             self.body.addWidget(widget, stretch)
 
-    def read_out(self, canvas: Canvas, describe: Callable[[float, float], str], hint: str) -> None:
+    def read_out(self, plot: Plot, describe: Callable[[float, float], str], hint: str) -> None:
         """Say beneath the view what lies under the pointer, and `hint` when nothing does."""
         self._hint = hint
         self.readout.setText(hint)
         self.readout.show()
-        canvas.pointed.connect(lambda x, y: self.readout.setText((self.shown and describe(x, y)) or hint))
-        canvas.left.connect(lambda: self.readout.setText(hint))
+        plot.pointed.connect(lambda x, y: self.readout.setText((self.shown and describe(x, y)) or hint))
+        plot.left.connect(lambda: self.readout.setText(hint))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

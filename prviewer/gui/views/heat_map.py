@@ -1,19 +1,21 @@
 """An array as an image with a colour bar. Cells that share a pixel show the largest, so no nonzero is lost."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QLinearGradient, QPainter
 
 from prviewer.analysis.wording.words import rough
 from prviewer.gui.kit.labels import small_font
-from prviewer.gui.kit.theme import LIGHT, Theme, blend
-from prviewer.gui.views.canvas import Canvas
-from prviewer.numerics.numbers import Bools, Floats
+from prviewer.gui.kit.plot.curves import PlotArea
+from prviewer.gui.kit.plot.figure import Figure
+from prviewer.gui.kit.plot.widget import Plot
+from prviewer.gui.kit.theme import Theme, blend
+from prviewer.numerics.dd import Floats
 
 _LEVELS = 126  # of each sign, so that a cell takes one byte
 _FAINT = 1e-4  # of the largest entry: smaller ones are as good as zero, and do not set the colours
@@ -75,81 +77,58 @@ def _colour(share: float, signed: bool, theme: Theme) -> QColor:
     return blend(theme.text, theme.primal, 0.8 * (share - 0.6) / 0.4)
 
 
-class HeatMap(Canvas):
-    """Row 0 is at the top."""
-
-    def __init__(self, name: str, x_label: str = "") -> None:
-        self._bar = _ColourBar()
-        super().__init__(name, whole_y=True, x_label=x_label)
-        self.shades: Shades | None = None
-        self._cell_width, self._pooled = 1.0, (0, 0)
-        self.image = pg.ImageItem(axisOrder="row-major")
-        self.view.addItem(self.image, ignoreBounds=True)
-        self.view.invertY(True)
-        self.plot.getAxis("left").setGrid(False)
-        self.plot.layout.addItem(self._bar, 2, 3)
-        self.view.sigTransformChanged.connect(self._pool)
-
-    def set_theme(self, theme: Theme) -> None:
-        super().set_theme(theme)
-        self._bar.theme = theme
-        self._tables: dict[bool, NDArray[np.uint8]] = {}
-
-    def paint_cells(self, shades: Shades, cell_width: float = 1.0) -> None:
-        """Cells are centred on whole numbers from 1."""
-        if shades is not self.shades or shades.signed not in self._tables:
-            self.shades, self._cell_width, self._pooled = shades, cell_width, (0, 0)
-            self._bar.shades = shades
-            self._bar.update()
-            self._pool()
-
-    def _pool(self) -> None:
-        if self.shades is None or not self.shades.codes.size:
-            return
-        codes, (across, down) = self.shades.codes, self.view.viewRange()
-        pixels_across, pixels_down = (
-            max(side * self.devicePixelRatioF(), 50) for side in (self.view.width(), self.view.height())
-        )
-        rows = math.ceil((down[1] - down[0]) / pixels_down)
-        columns = math.ceil((across[1] - across[0]) / self._cell_width / pixels_across)
-        pooled = min(max(rows, 1), codes.shape[0]), min(max(columns, 1), codes.shape[1])
-        if pooled != self._pooled:
-            self._pooled = pooled
-            for axis, size in enumerate(pooled):
-                codes = np.maximum.reduceat(codes, np.arange(0, codes.shape[axis], size), axis) if size > 1 else codes
-            self.image.setImage(codes, levels=None, autoLevels=False, lut=self._table(self.shades.signed))
-            height, width = self.shades.codes.shape
-            self.image.setRect(QRectF(0.5, 0.5, width * self._cell_width, height))
-
-    def _table(self, signed: bool) -> NDArray[np.uint8]:
-        if signed not in self._tables:
-            shares = [(code // 2 - 1) / _LEVELS * (-1 if code % 2 and signed else 1) for code in range(2, 256)]
-            colours = [_colour(share, signed, self.theme).getRgb() for share in shares]
-            self._tables[signed] = np.array([(0, 0, 0, 0)] * 2 + colours, np.uint8)
-        return self._tables[signed]
+@cache
+def _colour_table(signed: bool, theme: Theme) -> list[int]:
+    """For each code."""
+    shares = [(code // 2 - 1) / _LEVELS * (-1 if code % 2 and signed else 1) for code in range(2, 256)]
+    return [QColor(theme.background).rgb()] * 2 + [_colour(share, signed, theme).rgb() for share in shares]
 
 
-class _ColourBar(pg.GraphicsWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.theme = LIGHT
-        self.shades: Shades | None = None
-        self._font = small_font()
-        self.setFixedWidth(QFontMetricsF(self._font).horizontalAdvance("≤-8.8e-8") + 20)
+class HeatMap(Plot):
+    """Row 0 is at the top, and cells are centred on whole numbers from 1."""
 
-    def paint(self, painter: QPainter, *_: object) -> None:
-        if self.shades is None or not any(self.shades.labels):
-            return
-        height, signed = min(self.size().height(), 180), self.shades.signed
-        top = (self.size().height() - height) / 2
-        bar, gradient = QRectF(7, top, 9, height), QLinearGradient(0, top + height, 0, top)
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.shades, self._cell_width = Shades(np.zeros((0, 0), np.uint8), ("", "", ""), signed=False), 1.0
+        self.right_margin = round(QFontMetricsF(small_font()).horizontalAdvance("≤-8.8e-8")) + 24
+
+    def display_cells(self, figure: Figure, shades: Shades, cell_width: float = 1.0) -> None:
+        self.shades, self._cell_width = shades, cell_width
+        self.display(replace(figure, downward=True))
+
+    def paint_background(self, painter: QPainter, area: PlotArea) -> None:
+        codes, edges = self.shades.codes, []
+        for axis, (scale, size) in enumerate(((area.y, 1.0), (area.x, self._cell_width))):
+            first = max(math.floor((scale.low - 0.5) / size), 0)
+            stop = min(math.ceil((scale.high - 0.5) / size), codes.shape[axis])
+            if stop <= first:
+                return
+            pooled = math.ceil(scale.per_pixel / size / self.devicePixelRatioF())
+            codes = codes[:, first:stop] if axis else codes[first:stop]
+            codes = np.maximum.reduceat(codes, np.arange(0, stop - first, pooled), axis) if pooled > 1 else codes
+            edges.append(scale.pixels([first * size + 0.5, stop * size + 0.5]).tolist())
+        ((top, bottom), (left, right)), (height, width) = edges, codes.shape
+        cells = codes.tobytes()  # the image does not copy them
+        image = QImage(cells, width, height, width, QImage.Format.Format_Indexed8)
+        image.setColorTable(_colour_table(self.shades.signed, self.theme))
+        painter.drawImage(QRectF(left, top, right - left, bottom - top), image)
+
+    def paint_figure(self, painter: QPainter, area: PlotArea) -> None:
+        super().paint_figure(painter, area)
+        if any(self.shades.labels):
+            self._paint_colour_bar(painter, area.box)
+
+    def _paint_colour_bar(self, painter: QPainter, box: QRectF) -> None:
+        height, signed = min(box.height(), 180), self.shades.signed
+        top = box.center().y() - height / 2
+        bar, gradient = QRectF(box.right() + 7, top, 9, height), QLinearGradient(0, top + height, 0, top)
         for place in np.linspace(0, 1, 41).tolist():
             share = 2 * place - 1 if signed else max(place, 0.01) if self.shades.labels[0] else 0.6
             gradient.setColorAt(place, _colour(share, signed, self.theme))
         painter.fillRect(bar, gradient)
-        painter.setFont(self._font)
+        painter.setFont(small_font())
         painter.setPen(QColor(self.theme.guide))
-        beside = QRectF(20, top, self.size().width() - 20, height)
+        beside = QRectF(box.right() + 20, top, self.right_margin - 20, height)
         flags = Qt.AlignmentFlag
         for label, place in zip(
             self.shades.labels, (flags.AlignBottom, flags.AlignVCenter, flags.AlignTop), strict=True

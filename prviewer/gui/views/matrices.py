@@ -14,6 +14,9 @@ from prviewer.analysis.selection import Selection, whole_parts
 from prviewer.analysis.wording.terms import names_of, part_names, program_of
 from prviewer.analysis.wording.words import capitalised, counted, listed
 from prviewer.gui.kit.numbers import Cell, Numbers
+from prviewer.gui.kit.plot.axes import Axis
+from prviewer.gui.kit.plot.figure import Figure
+from prviewer.gui.kit.plot.widget import link_zoom
 from prviewer.gui.views.base import Task, View, point_inputs
 from prviewer.gui.views.block_chooser import BlockChooser
 from prviewer.gui.views.heat_map import HeatMap, Shades, magnitude_shades, signed_shades
@@ -49,12 +52,8 @@ class MatricesView(View[Pictures]):
         self.subject.currentIndexChanged.connect(self.refresh)
         self.logarithmic.toggled.connect(self.refresh)
         self.maps = HeatMap("X or C"), HeatMap("Z or the pattern of A")
-        for heat_map, other in (self.maps, self.maps[::-1]):
-            heat_map.view.setAspectLocked(True)
-            heat_map.plot.hideAxis("left")
-            heat_map.plot.hideAxis("bottom")
-            heat_map.ci.setContentsMargins(8, 6, 0, 6)
-            heat_map.share_zoom_with(other)
+        link_zoom(self.maps, "xy")
+        for heat_map in self.maps:
             heat_map.clicked.connect(self._open_block)
             self.read_out(
                 heat_map, self._describe, "Point at an entry for its value. Scroll to zoom, double-click to fit."
@@ -66,7 +65,7 @@ class MatricesView(View[Pictures]):
             each.kind is not BlockKind.FREE for each in problem.blocks[:1]
         )
         self.chooser.set_problem(problem, first=few)
-        self._reset_zoom()
+        self.maps[0].fit()
 
     def reveal(self, finding: Finding) -> None:
         self.subject.setCurrentIndex(0)
@@ -87,10 +86,9 @@ class MatricesView(View[Pictures]):
         notes = {"X": selection.label, "Z": selection.label, "C": "the objective", "A": "constraints in each entry"}
         if program_of(problem := selection.result.problem):
             notes |= {name: f"{part}s · {notes[name]}" for name, part in zip("XZ", part_names(problem), strict=True)}
+        x, y = (Axis(span=(0.5, count + 0.5), whole=True, shown=False) for count in (width, height))
         for heat_map, (title, shades) in zip(self.maps, data.shades.items(), strict=True):
-            heat_map.begin(title, notes[title])
-            heat_map.fit((0.5, width + 0.5), (0.5, height + 0.5))
-            heat_map.paint_cells(shades)
+            heat_map.display_cells(Figure(title, notes[title], x=x, y=y, square=True), shades)
 
     def tabulate(self, data: Pictures, selection: Selection) -> Numbers:
         """Of a symmetric matrix, the upper triangle. A Hermitian one S + iK is given as S + K."""
@@ -98,12 +96,8 @@ class MatricesView(View[Pictures]):
         return Numbers(("block", "row", "column", "name", *data.values), _rows(data, digits))
 
     def _change_block(self) -> None:
-        self._reset_zoom()
+        self.maps[0].fit()
         self.refresh()
-
-    def _reset_zoom(self) -> None:
-        for heat_map in self.maps:
-            heat_map.reset()
 
     def _entry_at(self, x: float, y: float) -> Entry | None:
         return None if self.shown is None else self.shown[0].mosaic.entry(round(y) - 1, round(x) - 1)

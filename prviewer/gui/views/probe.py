@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.analysis.measures.probes import (
@@ -20,11 +19,11 @@ from prviewer.analysis.measures.probes import (
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.words import counted, how_solved, rough
 from prviewer.gui.kit.numbers import Cell, Numbers
+from prviewer.gui.kit.plot.axes import Axis, numbered
+from prviewer.gui.kit.plot.figure import Figure, Rule, Style, Trace
+from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.text_page import TextPage, facts, heading
-from prviewer.gui.plots.figure import Style
-from prviewer.gui.plots.thinning import thinned
 from prviewer.gui.views.base import Task, View
-from prviewer.gui.views.canvas import Canvas
 from prviewer.model.result import Result
 from prviewer.model.steps import Outcome, Probe
 
@@ -37,8 +36,8 @@ class ProbeView(View[ProbeCosts]):
     def __init__(self) -> None:
         super().__init__()
         self.page = TextPage("The selected probe", fitted=True)
-        self.inside = Canvas("Best ξ by iteration", log_y=True, x_label="iteration")
-        self.costs = Canvas("Iterations by probe", x_label="step", whole_y=True)
+        self.inside = Plot("Best ξ by iteration")
+        self.costs = Plot("Iterations by probe")
         self.costs.clicked.connect(self._request_step)
         self.read_out(self.costs, self._describe_cost, "Click a probe on the left to look inside it.")
         self.read_out(self.inside, self._describe_iteration, "Click a probe on the left to look inside it.")
@@ -46,8 +45,6 @@ class ProbeView(View[ProbeCosts]):
         self.add_panes((self.costs, 2), (self.inside, 3))
         self._probe: tuple[Probe, ProbeTrace] | None = None
         self._drawn: tuple[object, ...] = ()
-        self.playhead = pg.InfiniteLine()
-        self.costs.view.addItem(self.playhead, ignoreBounds=True)
 
     def task(self, selection: Selection) -> Task[ProbeCosts] | str:
         result = selection.result
@@ -66,8 +63,7 @@ class ProbeView(View[ProbeCosts]):
         index = int(data.steps[np.abs(data.steps - selection.index).argmin()])
         probe = selection.result.steps[index].probe
         assert probe is not None
-        self.playhead.setPen(self.theme.text)
-        self.playhead.setValue(index)
+        self.costs.show_cursors([Rule("", Style(self.theme.text, width=1), "x", index)])
         place = "" if index == selection.index else f", the nearest to step {selection.index}"
         self.page.write(
             heading(f"The probe of step {index}{place}")
@@ -85,45 +81,38 @@ class ProbeView(View[ProbeCosts]):
         return Numbers(headings, _rows(selection.result))
 
     def _draw_costs(self, data: ProbeCosts) -> None:
-        theme, heights = self.theme, data.iterations.astype(float)
+        theme, size = self.theme, 7 if len(data.steps) < 60 else 4
         found_x, found_y = (data.outcomes == outcome for outcome in (Outcome.FOUND_X, Outcome.FOUND_Y))
-        series = {
-            "found X": (found_x, Style(theme.primal, "none", symbol="o")),
-            "found y": (found_y, Style(theme.dual, "none", symbol="s")),
-            "neither": (~found_x & ~found_y, Style(theme.text, "none", symbol="x")),
-        }
-        self.costs.begin(
-            "Iterations", "of each probe", {name: each[1] for name, each in series.items() if each[0].any()}
-        )
-        for chosen, style in series.values():
-            x, y = data.steps[chosen].astype(float), heights[chosen]
-            kept = thinned(x, y, 0, data.steps[-1], 400)
-            self.costs.dots(x[kept], y[kept], style, 7 if len(data.steps) < 60 else 4)
-        margin = 0.6 + (data.steps[-1] - data.steps[0]) / 40
-        self.costs.fit((data.steps[0] - margin, data.steps[-1] + margin), (0, 1.06 * max(heights.max(), 4)))
+        figure = Figure("Iterations", "of each probe", x=numbered("step", data.steps[0], data.steps[-1]))
+        figure.y = Axis(span=(0, 1.06 * max(data.iterations.max(), 4)), whole=True)
+        for label, chosen, colour, symbol in (
+            ("found X", found_x, theme.primal, "o"),
+            ("found y", found_y, theme.dual, "s"),
+            ("neither", ~found_x & ~found_y, theme.text, "x"),
+        ):
+            x, y = data.steps[chosen].astype(float), data.iterations[chosen].astype(float)
+            figure.traces.append(Trace(label, x, y, Style(colour, "none", symbol=symbol, size=size)))
+        self.costs.display(figure)
 
     def _draw_inside(self, trace: ProbeTrace, preset: str) -> None:
-        theme, canvas = self.theme, self.inside
-        x, y = np.arange(1.0, len(trace.xi) + 1), np.log10(np.clip(trace.xi, _LEAST_XI, _MOST_XI))
-        low, high = np.nanmin([*y, -1]) - 0.3, np.nanmax([*y, 0.5]) + 0.3
-        found = np.isnan(y)
-        styles = {
-            "best ξ": Style(theme.guide, width=1.4),
-            "cut": Style(theme.text, "none", symbol="t"),
-            "found a point": Style(theme.good, "none", symbol="star"),
-            "threshold for a cut": Style(theme.warning, "dashed", 1.4),
-        }
-        canvas.begin("Inside", threshold_text(preset), styles)
-        canvas.curve(x, np.nan_to_num(y), styles["best ξ"], trace.continues)
-        if len(x) <= 150:
-            canvas.dots(x[~found], y[~found], Style(theme.guide, symbol="o"), 4, "best ξ")
-        canvas.dots(x[trace.cuts], y[trace.cuts], styles["cut"], 8 if trace.cuts.sum() < 50 else 4)
-        canvas.dots(x[found], np.full(found.sum(), low), styles["found a point"], 13)
-        edges = (x[:, None] + [-0.5, 0.5]).ravel()
-        edges[-1:] = max(len(x), 4) + 0.5
-        canvas.curve(edges, np.log10(trace.thresholds).repeat(2), styles["threshold for a cut"])
-        margin = 0.5 + len(x) / 40
-        canvas.fit((1 - margin, max(len(x), 4) + margin), (low - (high - low) / 14, high))
+        theme, count, cuts = self.theme, len(trace.xi), trace.cuts
+        x, y = np.arange(1.0, count + 1), np.clip(trace.xi, _LEAST_XI, _MOST_XI)
+        low, high, found = np.nanmin([*y, 0.1]) / 2, np.nanmax([*y, 3]), np.isnan(y)
+        breaks = np.flatnonzero(~trace.continues) + 1
+        edges = np.append(x - 0.5, max(count, 4) + 0.5)
+        thresholds = np.append(trace.thresholds, trace.thresholds[-1] if count else np.nan)
+        figure = Figure("Inside", threshold_text(preset), x=numbered("iteration", 1, max(count, 4)))
+        figure.y = Axis(span=(low, high), log=True)
+        line = np.insert(x, breaks, x[breaks - 1]), np.insert(y, breaks, np.nan)
+        figure.traces = [
+            Trace("best ξ", *line, Style(theme.guide, width=1.4)),
+            Trace("cut", x[cuts], y[cuts], Style(theme.text, "none", symbol="t", size=8 if cuts.sum() < 50 else 4)),
+            Trace("found a point", x, np.where(found, low, np.nan), Style(theme.good, "none", symbol="star", size=13)),
+            Trace("threshold for a cut", edges, thresholds, Style(theme.warning, "dashed", 1.4, held=True)),
+        ]
+        if count <= 150:
+            figure.traces.insert(1, Trace("best ξ", x, y, Style(theme.guide, "none", symbol="o", size=4)))
+        self.inside.display(figure)
 
     def _probe_at(self, x: float) -> int | None:
         return None if self.shown is None else int(np.abs(self.shown[0].steps - x).argmin())

@@ -12,11 +12,11 @@ from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.terms import program_of, role
 from prviewer.analysis.wording.words import capitalised, rough
 from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.plot.axes import numbered
+from prviewer.gui.kit.plot.figure import Figure, dots, rings, sizes
+from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.table import Table, natural_keys
-from prviewer.gui.plots.figure import Style
 from prviewer.gui.views.base import WORKING, Task, View, point_inputs
-from prviewer.gui.views.canvas import Canvas
-from prviewer.gui.views.log_dots import LogDots
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics.numbers import Floats
 
@@ -53,12 +53,12 @@ class ResidualsView(View[Residuals]):
         self.measure.addItems([""] * len(Measure))
         self.measure.currentIndexChanged.connect(self._change_measure)
         self.add_controls(self.subject, self.measure)
-        self.canvas = Canvas("Residuals by constraint", log_y=True, x_label="constraint")
+        self.plot = Plot("Residuals by constraint")
         self.table = Table("Constraints, the worst first")
         self.table.row_chosen.connect(lambda row: self.choose_constraint(int(self._order[row])))
-        self.add_panes((self.canvas, 1), (self.table, 0))
-        self.read_out(self.canvas, self._describe, "Point at a dot for its values; click to find it in the list.")
-        self.canvas.clicked.connect(lambda x, y: self.choose_constraint(self._constraint_at(x, y)))
+        self.add_panes((self.plot, 1), (self.table, 0))
+        self.read_out(self.plot, self._describe, "Point at a dot for its values; click to find it in the list.")
+        self.plot.clicked.connect(lambda x, y: self.choose_constraint(self._constraint_at(x, y)))
 
     @property
     def _of_violations(self) -> bool:
@@ -102,19 +102,18 @@ class ResidualsView(View[Residuals]):
         return Numbers((capitalised(self._noun), *self._measures), zip(data.names, *_columns(data), strict=True))
 
     def draw(self, data: Residuals, selection: Selection) -> None:
-        measure, theme, canvas, columns = self.measure.currentIndex(), self.theme, self.canvas, _columns(data)
-        sizes, side = np.abs(columns[measure]), Side.Y if self._of_violations else Side.X
-        order = self._order = np.argsort(-sizes, kind="stable")
-        dots = LogDots(sizes)
-        self._heights = dots.heights(sizes)
-        note = f"largest {rough(sizes.max())}, in {data.names[order[0]]}" if sizes.any() else "all are exactly 0"
+        measure, theme, columns = self.measure.currentIndex(), self.theme, _columns(data)
+        heights = self._heights = np.abs(columns[measure])
+        order = self._order = np.argsort(-heights, kind="stable")
+        side = Side.Y if self._of_violations else Side.X
+        note = f"largest {rough(heights.max())}, in {data.names[order[0]]}" if heights.any() else "all are exactly 0"
         title = selection.label if selection.has_point else "At zero"
         title += f" · {role(selection.result.problem, side)} residuals" * (measure < 2)
-        canvas.begin(title, note, dots.legend(theme.guide))
         own, other = (theme.primal, theme.dual) if side is Side.X else (theme.dual, theme.primal)
-        dots.draw(canvas, sizes, Style((own, own, theme.text, other)[measure], symbol="o"))
-        margin = 0.5 + len(sizes) / 80
-        canvas.fit((1 - margin, len(sizes) + margin), dots.range)
+        traces = sizes(dots("", heights, (own, own, theme.text, other)[measure]))
+        if self.constraint is not None:
+            traces.append(rings([self.constraint + 1], [heights[self.constraint]], theme))
+        self.plot.display(Figure(title, note, traces=traces, x=numbered(self._noun, 1, len(heights))))
         shown = (0, 1) if measure < 2 else (measure, 0)
 
         def cell(row: int, column: int) -> str:
@@ -128,16 +127,12 @@ class ResidualsView(View[Residuals]):
         self.table.fill(headings, len(order), cell, keys)
         self.table.fit_width(320)
         self.table.choose(-1 if self.constraint is None else int(np.argmax(order == self.constraint)))
-        if self.constraint is not None:
-            ring = Style(theme.text, symbol="o", hollow=True)
-            canvas.dots([self.constraint + 1], [self._heights[self.constraint]], ring, 15)
 
     def _begin_subject(self) -> None:
         self.constraint = None
         for index, (name, meaning) in enumerate(self._measures.items()):
             self.measure.setItemText(index, f"{name}: {meaning}")
-        self.canvas.plot.setLabel("bottom", self._noun)
-        self.canvas.reset()
+        self.plot.reset()
 
     def _change_subject(self) -> None:
         if self._has_both:
@@ -146,12 +141,12 @@ class ResidualsView(View[Residuals]):
             self.refresh()
 
     def _change_measure(self) -> None:
-        self.canvas.reset()
+        self.plot.reset()
         self.table.unsort()
         self.redraw()
 
     def _constraint_at(self, x: float, y: float) -> int | None:
-        return self.canvas.nearest(x, y, np.arange(1, len(self._heights) + 1), self._heights)
+        return self.plot.nearest(x, y, np.arange(1, len(self._heights) + 1), self._heights)
 
     def _describe(self, x: float, y: float) -> str:
         if self.shown is None or (index := self._constraint_at(x, y)) is None:

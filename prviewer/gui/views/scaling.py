@@ -1,11 +1,10 @@
 """The scaling history: each block's singular values over the rescalings, with the cuts marked."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
 from prviewer.analysis.findings.finding import Finding, ViewKey
@@ -15,8 +14,8 @@ from prviewer.analysis.wording.terms import model_role
 from prviewer.analysis.wording.words import counted, how_solved, rough
 from prviewer.gui.kit.glossary import explained
 from prviewer.gui.kit.numbers import Cell, Numbers
-from prviewer.gui.kit.theme import translucent
-from prviewer.gui.plots.figure import Style
+from prviewer.gui.kit.plot.axes import Axis
+from prviewer.gui.kit.plot.figure import Figure, Rule, Style, Trace, playhead
 from prviewer.gui.views.base import Task, View
 from prviewer.gui.views.block_chooser import BlockChooser
 from prviewer.gui.views.heat_map import HeatMap, Shades, exponent_shades
@@ -56,20 +55,15 @@ class ScalingView(View[ScalingPicture]):
         self.add_controls(self.chooser, self.show_cuts, self.relative)
         self.chooser.currentIndexChanged.connect(self._change_block)
         self.show_cuts.toggled.connect(self.redraw)
-        self.canvas = HeatMap("Singular values of the scaling", "rescaling")
-        self.canvas.clicked.connect(self._request_step)
-        self.read_out(self.canvas, self._describe, "Point at a cell for its value; click to go to its step.")
-        self.body.addWidget(self.canvas)
+        self.plot = HeatMap("Singular values of the scaling")
+        self.plot.clicked.connect(self._request_step)
+        self.read_out(self.plot, self._describe, "Point at a cell for its value; click to go to its step.")
+        self.body.addWidget(self.plot)
         self._drawn: tuple[object, ...] = ()
-        self._veil = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
-        self.playhead = pg.InfiniteLine()
-        for item in (self._veil, self.playhead):
-            self.canvas.view.addItem(item, ignoreBounds=True)
-            item.setZValue(10)
 
     def set_problem(self, problem: Problem) -> None:
         self.chooser.set_problem(problem)
-        self.canvas.reset()
+        self.plot.reset()
 
     def reveal(self, finding: Finding) -> None:
         self.chooser.choose(finding.block)
@@ -89,52 +83,36 @@ class ScalingView(View[ScalingPicture]):
         if (drawn := (data, self.theme, self.show_cuts.isChecked())) != self._drawn:
             self._drawn = drawn
             self._draw_history(data)
-        made = data.history.span(selection.index)[1]
-        self.playhead.setPen(self.theme.text)
-        self.playhead.setValue(made + 0.5)
-        self._veil.setBrush(translucent(self.theme.background, 0.55))
-        self._veil.setRegion((made + 0.5, len(data.history.steps) + data.history.stride + 0.5))
+        self.plot.show_cursors(playhead(data.history.span(selection.index)[1] + 0.5, self.theme))
 
     def tabulate(self, data: ScalingPicture, selection: Selection) -> Numbers:
         headings = "rescaling", "step", "cause", "block", "number", "singular value", "xi of its cut"
         return Numbers(headings, _rows(selection.result.problem, data))
 
     def _draw_history(self, data: ScalingPicture) -> None:
-        history, canvas, theme = data.history, self.canvas, self.theme
-        height, (rows, columns) = len(data.shades.codes), data.cuts
-        cut = Style(theme.text, "none", symbol="o")
-        marked = self.show_cuts.isChecked() and len(rows) > 0
-        legend = {data.cuts_label: cut} if marked else {}
+        history, height, (rows, columns) = data.history, len(data.shades.codes), data.cuts
         note = counted(len(history.steps), "rescaling") + f", one in {history.stride} drawn" * (history.stride > 1)
         if np.isnan(history.logs[data.rows]).any():
             note += "; blank where a face has left a block smaller"
-        canvas.begin(
-            "Singular values of G" + ", over their first" * data.relative,
-            note if height else "this block is not scaled",
-            legend,
-        )
-        canvas.fit((0.5, len(history.steps) + 0.5), (0.5, max(height, 1) + 0.5))
-        canvas.paint_cells(data.shades, history.stride)
-        canvas.image.setVisible(height > 0)
-        if marked:
-            canvas.dots((columns + 0.5) * history.stride + 0.5, rows + 1, cut, 4 if len(rows) < 500 else 2.5)
-        self._label_blocks(data)
-        canvas.plot.getAxis("left").resizeEvent()  # centres the new label
-
-    def _label_blocks(self, data: ScalingPicture) -> None:
-        axis, starts = self.canvas.plot.getAxis("left"), data.history.starts
-        scaled = np.flatnonzero(np.diff(starts))
-        if data.block is not None or not 1 < len(scaled) <= _MOST_BLOCKS_APART:
-            axis.setLabel("singular value" if data.block is not None else "singular values of all blocks, sorted")
-            axis.setTicks(None)
-            return
-        axis.setLabel("block")
-        axis.setTicks([[((starts[index] + starts[index + 1] + 1) / 2, str(index + 1)) for index in scaled]])
-        for index in scaled[1:]:
-            self.canvas.line(Style(self.theme.background, width=2), y=starts[index] + 0.5)
+        title = "Singular values of G" + ", over their first" * data.relative
+        figure = Figure(title, note if height else "this block is not scaled")
+        figure.x = Axis("rescaling", (0.5, len(history.steps) + 0.5), whole=True)
+        label = "singular value" if data.block is not None else "singular values of all blocks, sorted"
+        figure.y = Axis(label, (0.5, max(height, 1) + 0.5), whole=True)
+        if self.show_cuts.isChecked():
+            order = np.argsort(columns, kind="stable")
+            cut = Style(self.theme.text, "none", symbol="o", size=4 if len(rows) < 500 else 2.5)
+            x = (columns[order] + 0.5) * history.stride + 0.5
+            figure.traces.append(Trace(data.cuts_label, x, rows[order].astype(float) + 1, cut))
+        starts, scaled = history.starts, np.flatnonzero(np.diff(history.starts))
+        if data.block is None and 1 < len(scaled) <= _MOST_BLOCKS_APART:
+            ticks = {(starts[index] + starts[index + 1] + 1) / 2: str(index + 1) for index in scaled}
+            figure.y = replace(figure.y, label="block", ticks=ticks)
+            figure.rules = [Rule("", Style(self.theme.background, width=2), "y", at + 0.5) for at in starts[scaled[1:]]]
+        self.plot.display_cells(figure, data.shades, history.stride)
 
     def _change_block(self) -> None:
-        self.canvas.reset()
+        self.plot.reset()
         self.refresh()
 
     def _rescaling_at(self, x: float) -> int | None:

@@ -74,14 +74,14 @@ def test_the_log_is_read_when_shown_and_plotted(kept):
     view.show()
     finish_background_work()
     view.set_theme(DARK)
-    assert {curve.name() for curve in view.steps.plot.curves} >= {"step_size", "primal_weight"}
-    assert "shaded: polishing" in view.steps.caption.text()
-    assert "dotted: current" in view.errors.caption.text()
+    assert {each.label for each in view.steps.figure.traces} >= {"step_size", "primal_weight"}
+    assert "polishing" in view.steps.header.entries
+    assert view.errors.header.entries["current iterate"].line == "dotted"
     view.candidate.setCurrentText("average iterate")
-    assert "dotted: current" not in view.errors.caption.text()
+    assert "current iterate" not in view.errors.header.entries
     assert texts(view.tabs.widget(1), 0) == ["instance", "<b>=1+1"]
-    view.steps.caption.linkActivated.emit("0")
-    assert {curve.name() for curve in view.steps.plot.curves} - {None} == {"primal_weight"}
+    view.steps.toggle("step_size")
+    assert {each.label for each in view.steps.figure.traces if each.style.line != "none"} == {"primal_weight"}
     weights = [row[-1] for row in view.numbers().rows if row[0] == "primal_weight" and row[2] == 0]
     assert weights[0] == view.log.message.iteration_stats[0].primal_weight
     view.tabs.setCurrentIndex(1)

@@ -1,49 +1,49 @@
-"""Use a view's plots and links as a hand on the mouse would."""
+"""Use a view's plots and links as a hand on the mouse would. On a logarithmic axis, y is a power of ten."""
 
-import pyqtgraph as pg
+import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QTextCursor, QWheelEvent
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QTextCursor, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from prviewer.gui.kit.background import finish_background_work
 
 _NO_BUTTON, _NO_KEY = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
 
 
-def pixel(canvas, x, y):
-    return canvas.mapFromScene(canvas.view.mapViewToScene(QPointF(x, y)))
+def pixel(plot, x, y):
+    area, y = plot.area, 10.0**y if plot.figure.y.log else y
+    return QPointF(float(area.x.pixels(x)), float(area.y.pixels(y))).toPoint()
 
 
-def hover(canvas, x, y):
-    place = QPointF(pixel(canvas, x, y))
+def hover(plot, x, y):
+    place = QPointF(pixel(plot, x, y))
     event = QMouseEvent(QEvent.Type.MouseMove, place, place, _NO_BUTTON, _NO_BUTTON, _NO_KEY)
-    QApplication.sendEvent(canvas.viewport(), event)
+    QApplication.sendEvent(plot, event)
 
 
-def click(canvas, x, y):
-    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel(canvas, x, y))
+def click(plot, x, y):
+    QTest.mouseClick(plot, Qt.MouseButton.LeftButton, pos=pixel(plot, x, y))
     finish_background_work()
 
 
-def zoom_in(canvas):
-    middle = canvas.viewport().rect().center()
-    places = QPointF(middle), QPointF(canvas.viewport().mapToGlobal(middle))
+def zoom_in(plot):
+    middle = plot.rect().center()
+    places = QPointF(middle), QPointF(plot.mapToGlobal(middle))
     event = QWheelEvent(*places, QPoint(), QPoint(0, 240), _NO_BUTTON, _NO_KEY, Qt.ScrollPhase.NoScrollPhase, False)
-    QApplication.sendEvent(canvas.viewport(), event)
+    QApplication.sendEvent(plot, event)
 
 
-def dots(canvas, symbol):
+def dots(plot, symbol):
     """The places of all markers of one shape."""
-    items = (item for item in canvas.view.allChildren() if isinstance(item, pg.ScatterPlotItem))
-    chosen = (item for item in items if item.opts["symbol"] == symbol or symbol in item.data["symbol"])
-    return sorted(
-        (x, round(y, 6)) for item in chosen for x, y in zip(*(part.tolist() for part in item.getData()), strict=True)
-    )
+    chosen = [trace for trace in plot.figure.traces if trace.style.symbol == symbol]
+    with np.errstate(divide="ignore"):
+        places = [(each.x, np.log10(each.y) if plot.figure.y.log else each.y) for each in chosen]
+    return sorted((x, round(y, 6)) for xs, ys in places for x, y in zip(xs, ys.tolist(), strict=True) if y == y)
 
 
-def colour_at(canvas, x, y):
-    return canvas.viewport().grab().toImage().pixelColor(pixel(canvas, x, y))
+def colour_at(plot, x, y):
+    return plot.grab().toImage().pixelColor(pixel(plot, x, y))
 
 
 def follow(page, text):
@@ -59,3 +59,11 @@ def follow(page, text):
 def texts(table, row):
     """Of the row that is shown in this place."""
     return [table.model().index(row, column).data() for column in range(table.model().columnCount())]
+
+
+def tip_at(widget, place):
+    QApplication.sendEvent(
+        (widget.viewport() if hasattr(widget, "viewport") else widget),
+        QHelpEvent(QEvent.Type.ToolTip, place, widget.mapToGlobal(place)),
+    )
+    return QToolTip.text()

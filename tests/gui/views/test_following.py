@@ -52,8 +52,8 @@ def test_every_finding_has_a_view():
 def test_each_view_takes_any_run_in_either_theme(opened, view_class, real_run):
     view = opened(view_class, real_run)
     assert (view.shown is None) == (view.key == ViewKey.PLATEAU) and view.minimumSizeHint().width() <= 500
-    for canvas in view.plots():
-        assert picture([canvas], ".svg")().startswith(b"<?xml")
+    for plot in view.plots():
+        assert picture([plot], ".svg")().startswith(b"<?xml")
     unconstrained = problem_of([("psd", 2)], np.eye(2), [], [])
     odd_runs = [
         every_kind(),
@@ -118,14 +118,14 @@ def test_a_failure_is_told_in_place(opened, monkeypatch):
 def test_a_zoom_survives_new_steps_until_a_double_click(opened, qtbot):
     result = planted([[1, 1, 0, 0]], [[0, 0, 1, 1]], m=3)
     view = opened(SpectraView, result, 0)
-    whole = view.canvas.view.viewRect()
-    zoom_in(view.canvas)
-    zoomed = view.canvas.view.viewRect()
+    whole = view.plot.area
+    zoom_in(view.plot)
+    zoomed = view.plot.area
     view.display(result, 1)
     finish_background_work()
-    assert view.canvas.view.viewRect() == zoomed != whole
-    qtbot.mouseDClick(view.canvas.viewport(), Qt.MouseButton.LeftButton)
-    assert view.canvas.view.viewRange()[1][0] < -20
-    zoom_in(view.canvas)
+    assert view.plot.area == zoomed != whole
+    qtbot.mouseDClick(view.plot, Qt.MouseButton.LeftButton)
+    assert view.plot.area.y.value_at(view.plot.area.box.bottom()) < 1e-20
+    zoom_in(view.plot)
     view.fit()
-    assert view.canvas.view.viewRange()[1][0] < -20
+    assert view.plot.area.y.value_at(view.plot.area.box.bottom()) < 1e-20

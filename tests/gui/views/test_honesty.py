@@ -6,13 +6,10 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
 import pytest
 from analysis.by_hand import planted, point, problem_of, run_of
-from gui.views.pointing import dots, texts
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QHelpEvent
-from PySide6.QtWidgets import QApplication, QToolTip
+from gui.views.pointing import dots, texts, tip_at
+from PySide6.QtCore import QPoint, Qt
 from small_programs import BLEND, program
 
 import prviewer
@@ -43,15 +40,10 @@ def rows_of(table):
     return [texts(table, row) for row in range(table.model().rowCount())]
 
 
-def tip_at(widget, place):
-    QApplication.sendEvent(widget.viewport(), QHelpEvent(QEvent.Type.ToolTip, place, widget.mapToGlobal(place)))
-    return QToolTip.text()
-
-
 def test_a_vertex_is_shown_and_judged_exactly(opened):
     result = solved(BLEND)
     view = opened(SpectraView, result)
-    assert (view.canvas.header.title, view.canvas.header.note) == ("Exact optimum", "3 of 6 inequalities are tight")
+    assert (view.plot.header.title, view.plot.header.note) == ("Exact optimum", "3 of 6 inequalities are tight")
     slacks = sorted((name, slack) for name, slack, _ in rows_of(view.table))
     assert slacks == [
         *[("column gas", "1"), ("column oil", "0"), ("column oil", "3")],
@@ -110,23 +102,18 @@ def test_a_table_sorts_by_size_and_keeps_its_choice(opened, qtbot):
 
 def test_a_legend_entry_hides_its_marks_through_later_steps(opened, qtbot):
     result = planted([[3, 0]], [[0, 1]], m=1)
-    canvas = (view := opened(SpectraView, result)).canvas
+    plot = (view := opened(SpectraView, result)).plot
 
     def shown():
-        items = (item for item in canvas.view.allChildren() if isinstance(item, pg.ScatterPlotItem))
-        return {
-            item.opts["symbol"] if item.data["symbol"][0] is None else item.data["symbol"][0]
-            for item in items
-            if item.isVisible()
-        }
+        return {trace.style.symbol for trace in plot.figure.traces}
 
-    on_x = canvas.mapFromScene(canvas.header.mapToScene(QPointF(12, canvas.header.size().height() - 8)))
+    on_x = QPoint(12, round(plot.area.box.top()) - 8)
     assert shown() == {"o", "s"}
-    qtbot.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=on_x)
+    qtbot.mouseClick(plot, Qt.MouseButton.LeftButton, pos=on_x)
     view.display(result, 0)
     finish_background_work()
-    assert shown() == {"s"} and "Click to show" in tip_at(canvas, on_x)
-    qtbot.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=on_x)
+    assert shown() == {"s"} and "Click to show" in tip_at(plot, on_x)
+    qtbot.mouseClick(plot, Qt.MouseButton.LeftButton, pos=on_x)
     assert shown() == {"o", "s"}
 
 

@@ -44,10 +44,10 @@ def test_a_drop_anywhere_says_what_it_will_do_and_does_it(replaying):
     user, data = replaying, QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in (SOS.start_path, SOS.problem_path)])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(user.page.plots.viewport(), QDragEnterEvent(QPoint(9, 9), *how))
+    QApplication.sendEvent(user.page.plots.plots[0], QDragEnterEvent(QPoint(9, 9), *how))
     overlay = user.window.drop_overlay
     assert overlay.isVisible() and overlay.text() == "Drop to open the problem sos.dat-s and the start sos.sol"
-    QApplication.sendEvent(user.page.plots.viewport(), QDropEvent(QPointF(9, 9), *how))
+    QApplication.sendEvent(user.page.plots.plots[0], QDropEvent(QPointF(9, 9), *how))
     user.settle()
     assert user.workspace.document.start_source == SOS.start_path and not overlay.isVisible()
 

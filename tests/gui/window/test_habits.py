@@ -79,7 +79,7 @@ def test_everything_fits_a_small_screen(replaying):
     page = replaying.page
     assert replaying.window.size().toTuple() == (1280, 720)
     page.plots.settle()
-    assert all(plot.view.width() > 250 and plot.view.height() > 120 for plot in page.plots.plots)
+    assert all(plot.area.box.width() > 250 and plot.area.box.height() > 120 for plot in page.plots.plots)
     assert page.inspector.page.verticalScrollBar().maximum() == 0
     assert page.step_table.viewport().height() >= 6 * page.step_table.rowHeight(0)
     assert all(area.horizontalScrollBar().maximum() == 0 for area in (page.step_table, page.docks["Settings"].widget()))

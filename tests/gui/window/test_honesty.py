@@ -5,8 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+from gui.views.pointing import tip_at
 from ill_posed_problems import halpern
-from PySide6.QtCore import QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
@@ -116,7 +117,8 @@ def test_a_legend_entry_hides_its_curve(replaying):
     header = plots.plots[1].header
     for is_shown in (False, True):
         plots.settle()
-        entry = plots.mapFromScene(header.mapToScene(QPointF(12, 22)))
-        replaying.qtbot.mouseClick(plots.viewport(), LEFT, pos=entry)
+        entry = QPoint(12, 27)
+        replaying.qtbot.mouseClick(plots.plots[1], LEFT, pos=entry)
         assert ("X" in replaying.figures()[1]) == is_shown and "X" in header.entries
-    assert "Cut" not in header.toolTip() and "<b>G</b>" in plots.plots[3].header.toolTip()
+    on_title = QPoint(20, 10)
+    assert "Cut" not in tip_at(plots.plots[1], on_title) and "<b>G</b>" in tip_at(plots.plots[3], on_title)

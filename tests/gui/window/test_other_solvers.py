@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTreeWidget
 
 import prviewer
+from prviewer.gui.kit.table import Table
 from prviewer.gui.solver_widgets.solve_log_view import SolveLogView
 from prviewer.model.result import SideStatus, Termination
 from prviewer.session.examples import EXAMPLES
@@ -84,7 +84,7 @@ def test_a_linear_program_from_pdlp(user, tmp_path):
     user.page.start_chooser.choose("pdlp")
     user.run()
     ahead = user.figures()[2]["PDLP, before 0"]
-    assert user.page.plots.plots[0].view.viewRange()[0][0] < ahead.x[0] < ahead.x[-1] == 0
+    assert user.page.plots.plots[0].area.x.low < ahead.x[0] < ahead.x[-1] == 0
     tabs = user.page.tabs
     assert tabs.isTabVisible(tabs.indexOf(tabs.views[SolveLogView.key]))
 
@@ -107,8 +107,8 @@ def test_a_batch_summary_opens_each_run(user, session, tmp_path):
     shutil.copy(session, tmp_path / "out")
     (tmp_path / "out" / "summary.csv").write_text("problem,termination,session\ncontrol,optimal,control.h5\n")
     user.open(tmp_path / "out")
-    rows = user.window.pages.currentWidget().findChild(QTreeWidget)
-    rows.setCurrentItem(rows.topLevelItem(0))
+    rows = user.window.pages.currentWidget().findChild(Table)
+    rows.selectRow(0)
     user.qtbot.keyClick(rows, Qt.Key.Key_Return)
     user.settle()
     assert user.page.isVisible() and user.result.problem.name == "control" and user.window.pages.count() == 2

@@ -1,7 +1,8 @@
 """What the four plots show, for runs that are hard to draw."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from decimal import Context, Decimal
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from session_records import made_up_result
 
+from prviewer.gui.kit.plot.axes import Axis, ticks
+from prviewer.gui.kit.plot.scale import Scale
+from prviewer.gui.kit.plot.thinning import thinned
 from prviewer.gui.plots import pictures
-from prviewer.gui.plots.signed_log import SignedLog, SignedLogAxis
-from prviewer.gui.plots.thinning import thinned
 from prviewer.gui.state.history import History
 from prviewer.model.quality import Quality
 from prviewer.model.result import Proof, Result
@@ -25,8 +27,8 @@ def drawn(result):
     history = History.of(result)
     history.catch_up()
     with pictures.staged_plots(history) as plots:
-        pictures.image([plots])
-        return plots.plots
+        pictures.image(plots.plots)
+        return [SimpleNamespace(figure=plot.figure, area=plot.area) for plot in plots.plots]
 
 
 def by_label(figure):
@@ -52,10 +54,10 @@ def funnel(finished, qapp):
 
 def test_the_bracket_stays_readable_far_beyond_doubles(funnel):
     plot = drawn(funnel)[0]
-    true, placed = by_label(plot.figure), by_label(plot.curves.figure)
+    true = by_label(plot.figure)
     np.testing.assert_allclose(true["UB unproved"].y, 100.0 ** -np.arange(15), rtol=0.01)
     np.testing.assert_allclose(true["LB unproved"].y, -(100.0 ** -np.arange(15)), rtol=0.01)
-    pixels = placed["UB unproved"].y * plot.view.height() / plot.view.viewRect().height()
+    pixels = -plot.area.y.pixels(true["UB unproved"].y)
     assert (np.diff(pixels) < -5).all()
     marked = sum(np.isfinite(trace.y).astype(int) for label, trace in true.items() if label.startswith("θ"))
     assert marked.tolist() == [1] * 15
@@ -79,14 +81,14 @@ def test_zeros_and_negative_eigenvalues_do_not_vanish(finished, qapp):
     least = (-1e-7, 0.0, 1e-22)
     qualities = [Quality((0.0, 0, 1e-28, 0, -1e-9, 1e-9), value, 1.0, OPTIMUM, OPTIMUM) for value in least]
     _, eigenvalues, errors, _ = drawn(with_steps(finished, [{"quality": quality} for quality in qualities]))
-    assert np.sign(by_label(eigenvalues.curves.figure)["X"].y).tolist() == [-1, 0, 1]
+    assert np.sign(eigenvalues.area.y.place(by_label(eigenvalues.figure)["X"].y)).tolist() == [-1, 0, 1]
     assert np.isfinite(by_label(eigenvalues.figure)["not inside"].y).tolist() == [True, True, False]
     for plot in (eigenvalues, errors):
-        bottom, top = plot.view.viewRange()[1]
-        assert all(bottom < np.nanmin(each.y) <= np.nanmax(each.y) < top for each in plot.curves.figure.traces)
-    (_, places), *_ = errors.axis_y.tickValues(*errors.view.viewRange()[1], 300)
-    labels = dict(zip(errors.axis_y.tickStrings(places, 1, 1), places, strict=True))
-    assert labels["0"] == 0 and labels["1e-28"] == pytest.approx(by_label(errors.curves.figure)["primal"].y[0])
+        scale, places = plot.area.y, [plot.area.y.place(each.y) for each in plot.figure.traces]
+        assert all(scale.low < np.nanmin(each) <= np.nanmax(each) < scale.high for each in places)
+    labels = {text: value for value, text in ticks(errors.figure.y, replace(scale, start=0, end=300), 20).items()}
+    assert scale.place(labels["0"]) == 0
+    assert scale.place(labels["1e-28"]) == pytest.approx(scale.place(by_label(errors.figure)["primal"].y[0]))
 
 
 def test_the_scaling_plot_holds_the_singular_values_until_the_next_rescaling(finished, qapp):
@@ -100,20 +102,18 @@ def test_numbers_that_are_not_finite_are_left_out(finished, qapp):
     huge = Decimal("1e400")
     wild = Quality((np.nan, np.inf, 1e308, 5e-324, 0, 0), -np.inf, np.nan, huge, -huge)
     for result in (with_steps(finished, [{"quality": wild, "upper_bound": huge}] * 2), made_up_result(5)):
-        assert all(np.isfinite(plot.view.viewRange()).all() for plot in drawn(result))
+        assert all(np.isfinite([astuple(plot.area.x)[:2], astuple(plot.area.y)[:2]]).all() for plot in drawn(result))
 
 
 @given(st.lists(st.floats(-1e30, 1e30), min_size=2, max_size=20))
 def test_the_signed_scale_keeps_order(values):
     values = np.sort(values)
-    assert (np.diff(SignedLog.fitting(values).place(values)) >= 0).all()
+    assert (np.diff(Scale.logarithmic(values, 1e-80).place(values)) >= 0).all()
 
 
 @pytest.mark.parametrize("exponent", [-16, -40, -66, -70, -110, -300])
 def test_a_low_axis_has_labels_on_both_sides_of_zero(qapp, exponent):
-    axis = SignedLogAxis()
-    axis.set_scale(SignedLog(exponent), "+")
-    ((_, places),) = axis.tickValues(exponent + 4, -exponent - 4, 130)
+    places = ticks(Axis(log=True, signed=True), Scale(exponent + 4, -exponent - 4, exponent, 0, 130), 20)
     assert min(places) < 0 < max(places)
 
 
@@ -132,4 +132,4 @@ def test_the_bracket_stays_readable_to_three_hundred_digits(finished, qapp):
     changes = [{"lower_bound": exact.subtract(centre, half), "upper_bound": exact.add(centre, half)} for half in halves]
     plot = drawn(with_steps(replace(finished, settings=Settings(tolerance=1e-300)), changes))[0]
     np.testing.assert_allclose(by_label(plot.figure)["UB unproved"].y, 10.0**exponents, rtol=0.01)
-    np.testing.assert_allclose(np.diff(by_label(plot.curves.figure)["UB unproved"].y), -20, rtol=0.01)
+    np.testing.assert_allclose(np.diff(plot.area.y.place(by_label(plot.figure)["UB unproved"].y)), -20, rtol=0.01)

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-import numpy as np
 import pytest
 from gui.views.pointing import texts
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -30,8 +29,8 @@ def selections(user):
 def pixel_of(user, plot, x):
     plots = user.page.plots
     plots.settle()
-    view = plots.plots[plot].view
-    return plots.mapFromScene(view.mapViewToScene(QPointF(x, view.viewRect().center().y())))
+    area = plots.plots[plot].area
+    return QPointF(float(area.x.pixels(x)), area.box.center().y()).toPoint()
 
 
 def test_keys_table_slider_and_plots_move_one_selection(replaying):
@@ -41,7 +40,7 @@ def test_keys_table_slider_and_plots_move_one_selection(replaying):
     assert selections(user) == {1}
     user.qtbot.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(2, 0)).center())
     assert selections(user) == {2}
-    user.qtbot.mouseClick(user.page.plots.viewport(), LEFT, pos=pixel_of(user, 3, 4.2))
+    user.qtbot.mouseClick(user.page.plots.plots[3], LEFT, pos=pixel_of(user, 3, 4.2))
     assert selections(user) == {4}
     user.qtbot.mouseClick(slider, LEFT, pos=QPoint(1, slider.height() // 2))
     assert selections(user) == {0}
@@ -51,12 +50,12 @@ def test_hovering_previews_a_step_without_selecting_it(replaying):
     user, plots = replaying, replaying.page.plots
     user.key(Qt.Key.Key_Home)
     before = plots.grab().toImage()
-    user.qtbot.mouseMove(plots.viewport(), pixel_of(user, 1, 2.8))
+    user.qtbot.mouseMove(plots.plots[1], pixel_of(user, 1, 2.8))
     user.until(lambda: plots.crosshair == 3)
     assert user.page.inspector.title.text().startswith("Step 3") and plots.playhead == 0
     after = plots.grab().toImage()
     for plot in range(4):
-        centre = pixel_of(user, plot, 3)
+        centre = plots.plots[plot].pos() + pixel_of(user, plot, 3)
         near = [centre + QPoint(across, down) for across in (-1, 0, 1) for down in range(6)]
         assert any(before.pixel(point) != after.pixel(point) for point in near)
 
@@ -91,19 +90,19 @@ def test_the_x_axis_can_count_seconds(replaying, finished):
 
 def test_a_plot_is_enlarged_and_the_wheel_zooms_all_four(replaying):
     user, plots = replaying, replaying.page.plots
-    user.qtbot.mouseDClick(plots.viewport(), LEFT, pos=pixel_of(user, 2, 3))
+    user.qtbot.mouseDClick(plots.plots[2], LEFT, pos=pixel_of(user, 2, 3))
     plots.settle()
     assert [plot.isVisible() for plot in plots.plots] == [False, False, True, False]
     assert plots.plots[2].size().width() > 0.95 * plots.width()
     user.key(Qt.Key.Key_3)
-    place, (left, right) = QPointF(pixel_of(user, 0, 3)), plots.plots[3].view.viewRange()[0]
+    place, across = QPointF(pixel_of(user, 0, 3)), plots.plots[3].area.x
     assert plots.plots[2].size().width() == pytest.approx(plots.width() / 2, rel=0.05)
     none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
-    on_screen = plots.viewport().mapToGlobal(place)
-    heights = plots.plots[0].view.viewRange()[1]
-    QApplication.sendEvent(plots.viewport(), QWheelEvent(place, on_screen, QPoint(), QPoint(0, 120), *none))
-    assert np.ptp(plots.plots[3].view.viewRange()[0]) < right - left
-    assert plots.plots[0].view.viewRange()[1] == heights
+    on_screen = plots.plots[0].mapToGlobal(place)
+    heights = plots.plots[0].area.y
+    QApplication.sendEvent(plots.plots[0], QWheelEvent(place, on_screen, QPoint(), QPoint(0, 120), *none))
+    assert plots.plots[3].area.x.per_pixel < across.per_pixel
+    assert plots.plots[0].area.y == heights
 
 
 def test_the_inspector_shows_and_copies_every_digit(replaying, finished):

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import prviewer
 from prviewer.gui.kit.background import finish_background_work
+from prviewer.gui.kit.plot.scale import Scale
 from prviewer.gui.panels.start_chooser import NOTHING
 from prviewer.gui.state import computations
 from prviewer.model.result import Termination
@@ -126,20 +127,21 @@ def test_continue_goes_past_the_limit_that_ended_a_run(user):
 
 
 def test_scrubbing_back_and_zooming_survive_new_steps(in_mid_run, gate):
-    user, views = in_mid_run, [plot.view for plot in in_mid_run.page.plots.plots]
+    user, views = in_mid_run, in_mid_run.page.plots.plots
     user.page.plots.settle()
     user.key(Qt.Key.Key_Left)
-    views[1].setRange(xRange=(0.5, 1.5), yRange=(2, 5), padding=0)
+    views[1].zoom_to("x", Scale(0.5, 1.5))
+    views[1].zoom_to("y", Scale(2, 5, -16))
     gate.open()
     user.settle()
     user.page.plots.settle()
     assert user.page.step_cursor.selected == 1 and not user.page.timeline.live.isChecked()
-    assert [view.viewRange()[0] for view in views] == [[0.5, 1.5]] * 4
-    assert views[1].viewRange()[1] == [2, 5]
+    assert [[view.area.x.low, view.area.x.high] for view in views] == [[0.5, 1.5]] * 4
+    assert [views[1].area.y.low, views[1].area.y.high] == [2, 5]
     user.key(Qt.Key.Key_End)
     user.key(Qt.Key.Key_F)
     user.page.plots.settle()
-    assert user.page.step_cursor.selected == len(user.result.steps) < 1 + views[0].viewRange()[0][1]
+    assert user.page.step_cursor.selected == len(user.result.steps) < 1 + views[0].area.x.high
 
 
 @pytest.mark.parametrize("stage", ["reading", "starting", "running", "paused", "stopping", "saving"])
@@ -199,7 +201,11 @@ def test_run_after_run_leaves_no_threads_objects_or_results_behind(user):
         finish_background_work()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         first_steps.append(weakref.ref(user.result.steps[0]))
-        return threading.active_count(), len(user.window.findChildren(QObject)), len(user.page.plots.items())
+        return (
+            threading.active_count(),
+            len(user.window.findChildren(QObject)),
+            len(user.page.plots.plots[0].figure.traces),
+        )
 
     first_steps = []
     user.open_example()

@@ -46,13 +46,13 @@ def test_the_export_menu_gives_the_numbers_of_the_tab_in_front(replaying, tmp_pa
     assert list(csv.DictReader((tmp_path / "y.csv").read_text().splitlines())) == found["values"]
 
 
-@pytest.mark.parametrize(("key", "part"), [("spectra", "canvas"), ("residuals", "table"), ("findings", "page")])
+@pytest.mark.parametrize(("key", "part"), [("spectra", "plot"), ("residuals", "table"), ("findings", "page")])
 def test_a_right_click_offers_a_views_own_numbers(replaying, key, part):
     replaying.page.tabs.raise_view(key)
     replaying.settle()
     view = replaying.page.tabs.views[key]
     replaying.until(lambda: view.shown)
-    port, at = getattr(view, part).viewport(), QPoint(80, 80)
+    port, at = view.plot if part == "plot" else getattr(view, part).viewport(), QPoint(80, 80)
 
     def choose():
         menu = QApplication.activePopupWidget()
