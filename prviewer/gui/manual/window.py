@@ -4,18 +4,17 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QTextCursor
 from PySide6.QtWidgets import (
     QFrame,
-    QHBoxLayout,
     QLineEdit,
     QSplitter,
     QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import row, stack
 from prviewer.gui.manual.contents import Place, anchor_of, pages, sections
 from prviewer.gui.manual.reader import Reader
 
@@ -62,23 +61,14 @@ class ManualWindow(QWidget):
         return tree
 
     def _lay_out(self) -> None:
-        button, bar, splitter = QToolButton(autoRaise=True), QHBoxLayout(), QSplitter(childrenCollapsible=False)
+        button, splitter = QToolButton(autoRaise=True), QSplitter(childrenCollapsible=False)
         button.setDefaultAction(self.back)
-        bar.setContentsMargins(6, 4, 6, 4)
-        bar.setSpacing(8)
-        bar.addWidget(button)
-        bar.addStretch()
-        bar.addWidget(self.outcome)
-        bar.addWidget(self.search, 1)
+        bar = row(button, None, self.outcome, self.search, stretch=self.search, margins=(6, 4, 6, 4), spacing=8)
         splitter.addWidget(self.contents)
         splitter.addWidget(self.reader)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([230, 790])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(bar)
-        layout.addWidget(splitter, 1)
+        self.setLayout(stack(bar, splitter, stretch=splitter))
         self.reader.setFocus()
 
     def _go(self, place: Place) -> None:

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QSizePolicy
 
 from prviewer.gui.kit.glossary import explained
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import row
 from prviewer.gui.kit.notice import Notice
 from prviewer.gui.kit.theme import LIGHT, Theme, blend
 
@@ -34,14 +35,10 @@ class Banner(QFrame):
         self.details_button.setCheckable(True)
         self.details_button.toggled.connect(self._update)
         self.offer_buttons = [_button(""), _button("")]
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(10, 4, 8, 4)
-        layout.addWidget(self._symbol)
-        layout.addWidget(self.label, 1)
         for button in self.offer_buttons:
             button.clicked.connect(self._take_offer)
-        for button in (*self.offer_buttons, self.details_button, self.copy_button, self.dismiss_button):
-            layout.addWidget(button)
+        buttons = *self.offer_buttons, self.details_button, self.copy_button, self.dismiss_button
+        self.setLayout(row(self._symbol, self.label, *buttons, stretch=self.label, margins=(10, 4, 8, 4)))
         self.label.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.setAutoFillBackground(True)
         self.setAccessibleName("Status")

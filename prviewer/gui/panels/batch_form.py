@@ -9,11 +9,9 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QLineEdit,
     QPushButton,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,6 +19,7 @@ from prviewer.analysis.wording.words import capitalised
 from prviewer.bridges.parameters.catalogue import TITLES
 from prviewer.gui.kit.dialogs import Dialogs
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import NO_MARGINS, column, row
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.panels.settings_form import SettingsForm
 from prviewer.gui.solver_widgets.batch_job import USUAL_OUTPUT, BatchOrder
@@ -53,8 +52,8 @@ class BatchForm(QDialog):
         }
         for number, (label, field) in enumerate(rows.items()):
             field.setAccessibleName(label)
-            row = self._with_browser(label, field) if isinstance(field, QLineEdit) else field
-            self.settings_form.form.insertRow(number, label, row)
+            widget = self._with_browser(label, field) if isinstance(field, QLineEdit) else field
+            self.settings_form.form.insertRow(number, label, widget)
         self.settings_form.set_theme(theme)
         self.complaint = plain_label(wrap=True)
         self.complaint.setStyleSheet(f"color: {theme.bad}")
@@ -62,22 +61,16 @@ class BatchForm(QDialog):
         self.run_button = buttons.addButton("Run the batch", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._order)
         buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.settings_form, 1)
-        layout.addWidget(self.complaint)
-        layout.addWidget(buttons)
+        self.setLayout(column(self.settings_form, self.complaint, buttons, stretch=self.settings_form))
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 76))
         self.folder.setFocus()
 
     def _with_browser(self, label: str, field: QLineEdit) -> QWidget:
-        row, button = QWidget(), QPushButton("Choose…")
+        both, button = QWidget(), QPushButton("Choose…")
         button.setAutoDefault(False)
         button.clicked.connect(partial(self._browse, label, field))
-        layout = QHBoxLayout(row)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(field, 1)
-        layout.addWidget(button)
-        return row
+        both.setLayout(row(field, button, stretch=field, margins=NO_MARGINS))
+        return both
 
     def _browse(self, label: str, field: QLineEdit) -> None:
         self._dialogs.choose_folder(f"The folder of {label.lower()}", self, lambda path: field.setText(str(path)))

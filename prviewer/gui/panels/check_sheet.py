@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QGuiApplication
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QLabel, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QWidget
 
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import heading
+from prviewer.gui.kit.layouts import column, row
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.state.studies import Checked
 
@@ -30,12 +31,8 @@ class CheckSheet(QDialog):
         buttons.rejected.connect(self.reject)
         self.copy_button = buttons.addButton("Copy", QDialogButtonBox.ButtonRole.ActionRole)
         self.copy_button.clicked.connect(self._copy)
-        top, layout = QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(symbol)
-        top.addWidget(self.verdict, 1)
-        layout.addLayout(top)
-        layout.addWidget(self.report, 1)
-        layout.addWidget(buttons)
+        top = row(symbol, self.verdict, stretch=self.verdict)
+        self.setLayout(column(top, self.report, buttons, stretch=self.report))
         metrics, lines = self.report.fontMetrics(), checked.report.splitlines()
         columns = min(max(70, *map(len, lines)), _MOST_COLUMNS)
         height = metrics.lineSpacing() * (min(len(lines), _MOST_LINES) + 2) + 8 * self.fontMetrics().height()

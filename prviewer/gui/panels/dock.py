@@ -1,10 +1,11 @@
 """A dock whose title bar follows the theme."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QToolButton, QWidget
 
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import row
 from prviewer.gui.kit.theme import Theme
 
 
@@ -21,10 +22,8 @@ class Dock(QDockWidget):
         self._closer.setAccessibleName(f"Close {title}")
         self._closer.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._closer.clicked.connect(self.close)
-        layout = QHBoxLayout(bar)
-        layout.setContentsMargins(8, 1, 2, 1)
-        layout.addWidget(plain_label(title, quiet=True), 1)
-        layout.addWidget(self._closer)
+        label = plain_label(title, quiet=True)
+        bar.setLayout(row(label, self._closer, stretch=label, margins=(8, 1, 2, 1)))
         self.setTitleBarWidget(bar)
 
     @property

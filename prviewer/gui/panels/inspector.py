@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QShowEvent, QTextOption
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from prviewer.analysis.measures.rounding import error_in_doubles
 from prviewer.analysis.wording.digits import agreeing_digits, decimal_text, split_agreeing, width_text
@@ -13,6 +13,7 @@ from prviewer.analysis.wording.words import capitalised, counted, rough
 from prviewer.gui.kit.background import LatestOnly
 from prviewer.gui.kit.glossary import explained
 from prviewer.gui.kit.labels import heading
+from prviewer.gui.kit.layouts import row, stack
 from prviewer.gui.kit.text_page import TextPage, coloured, link
 from prviewer.gui.kit.theme import LIGHT, Theme, blend
 from prviewer.gui.panels.step_facts import PROVED, StepFacts
@@ -45,14 +46,8 @@ class Inspector(QWidget):
             self.copy_menu.addAction(text).setData(text)
         self.copy_menu.triggered.connect(lambda action: self.copy(action.data()))
         self.copy_button.setMenu(self.copy_menu)
-        top, layout = QHBoxLayout(), QVBoxLayout(self)
-        top.setContentsMargins(8, 0, 2, 0)
-        top.addWidget(self.title, 1)
-        top.addWidget(self.copy_button)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(top)
-        layout.addWidget(self.page)
+        top = row(self.title, self.copy_button, stretch=self.title, margins=(8, 0, 2, 0))
+        self.setLayout(stack(top, self.page))
 
     def display(self, history: History, index: int) -> None:
         self.facts = StepFacts(history, index)

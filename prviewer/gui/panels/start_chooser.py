@@ -3,12 +3,13 @@
 from contextlib import suppress
 
 from PySide6.QtGui import QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from prviewer.bridges.parameters.catalogue import TITLES
 from prviewer.bridges.parameters.parsing import check_parameters
 from prviewer.bridges.starts import SOLVERS, why_not
 from prviewer.gui.kit.labels import plain_tooltip
+from prviewer.gui.kit.layouts import NO_MARGINS, column
 from prviewer.gui.solver_widgets.parameter_form import ParameterForm
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
@@ -31,11 +32,7 @@ class StartChooser(QWidget):
             self.choices.addItem(title, key)
         self.choices.currentIndexChanged.connect(self._offer_parameters)
         self.parameters_button.clicked.connect(self._edit_parameters)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self.choices)
-        layout.addWidget(self.parameters_button)
+        self.setLayout(column(self.choices, self.parameters_button, margins=NO_MARGINS, spacing=4))
         self._offer_parameters()
 
     @property
@@ -89,9 +86,7 @@ class StartChooser(QWidget):
             dialog, buttons = QDialog(self), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
             dialog.setWindowTitle(f"Parameters of {TITLES[self.choice]}")
             buttons.rejected.connect(dialog.close)
-            layout = QVBoxLayout(dialog)
-            layout.addWidget(self.forms[self.choice])
-            layout.addWidget(buttons)
+            dialog.setLayout(column(self.forms[self.choice], buttons))
             dialog.resize(720, 520)
         self.forms[self.choice].window().show()
         self.forms[self.choice].window().raise_()

@@ -4,10 +4,11 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QLineF, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QColor, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSlider, QStyle, QToolButton, QVBoxLayout, QWidget
 
 from prviewer.analysis.wording.words import rough
+from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.theme import LIGHT, Theme
@@ -26,16 +27,13 @@ class Timeline(QWidget):
     def __init__(self, cursor: Cursor) -> None:
         super().__init__()
         self.step_cursor, self._theme = cursor, LIGHT
-        self.first = self._action("&First step", "Home")
-        self.previous = self._action("Pre&vious step", "Left")
-        self.play = self._action("&Play or pause the replay", "Space")
-        self.next = self._action("&Next step", "Right")
-        self.last = self._action("&Latest step, or the result", "End")
+        self.first = make_action(self, "&First step", "Home", lambda: self._go_to(0))
+        self.previous = make_action(self, "Pre&vious step", "Left", lambda: self._go_to(cursor.selected - 1))
+        self.play = make_action(self, "&Play or pause the replay", "Space", lambda: None)
+        self.next = make_action(self, "&Next step", "Right", lambda: self._go_to(cursor.selected + 1))
+        self.last = make_action(self, "&Latest step, or the result", "End", lambda: cursor.set_live(True))
+        self.addActions([self.first, self.previous, self.play, self.next, self.last])
         self.play.setCheckable(True)
-        self.first.triggered.connect(lambda: self._go_to(0))
-        self.previous.triggered.connect(lambda: self._go_to(cursor.selected - 1))
-        self.next.triggered.connect(lambda: self._go_to(cursor.selected + 1))
-        self.last.triggered.connect(lambda: cursor.set_live(True))
         self.play.toggled.connect(self._set_playing)
         self._timer = QTimer(self, interval=25)
         self._timer.timeout.connect(self._advance)
@@ -80,13 +78,6 @@ class Timeline(QWidget):
         self.play.setIcon(icon("pause" if self.play.isChecked() else "play", theme.text))
         self.slider.update()
         self.track.set_theme(theme)
-
-    def _action(self, text: str, keys: str) -> QAction:
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.setToolTip(f"{text.replace('&', '')} ({keys})")
-        self.addAction(action)
-        return action
 
     def _lay_out(self) -> None:
         rows, layout, below = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()

@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QFrame,
     QGridLayout,
     QHBoxLayout,
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
 from prviewer.gui.files.recent import Entry, entry_exists, entry_text
 from prviewer.gui.kit.icons import application_icon
 from prviewer.gui.kit.labels import heading, plain_label, plain_tooltip
+from prviewer.gui.kit.layouts import column, row
 from prviewer.gui.kit.theme import LIGHT, Theme, blend
 from prviewer.session.examples import EXAMPLES, RECORDED_SESSION
 
@@ -84,8 +86,8 @@ class Welcome(QScrollArea):
             card.clicked.connect(partial(self._choose_files, entry))
             self._recent_grid.addWidget(card, *divmod(number, 3))
             self.recent_cards.append(card)
-        for column in range(3):
-            self._recent_grid.setColumnStretch(column, 1)
+        for number in range(3):
+            self._recent_grid.setColumnStretch(number, 1)
         self._recent_heading.setVisible(bool(entries))
         self._hand_down_palette()
 
@@ -113,27 +115,17 @@ class Welcome(QScrollArea):
     def _choose_files(self, entry: Entry, *_: object) -> None:
         self.files_chosen.emit(list(entry))
 
-    def _masthead(self) -> QHBoxLayout:
-        mark, words, row = QLabel(), QVBoxLayout(), QHBoxLayout()
-        mark.setPixmap(application_icon().pixmap(56, 56))
-        words.setSpacing(0)
-        words.addWidget(heading("prviewer", 2.0))
-        words.addWidget(plain_label("Refine the solution of a semidefinite program, and prove its bounds.", wrap=True))
-        row.addWidget(mark)
-        row.addSpacing(8)
-        row.addLayout(words, 1)
-        return row
+    def _masthead(self) -> QBoxLayout:
+        mark = QLabel(pixmap=application_icon().pixmap(56, 56))
+        purpose = plain_label("Refine the solution of a semidefinite program, and prove its bounds.", wrap=True)
+        words = column(heading("prviewer", 2.0), purpose, margins=(8, 0, 0, 0), spacing=0)
+        return row(mark, words, stretch=words)
 
     def _drop_target(self) -> QFrame:
         target = QFrame()
         target.setObjectName("target")
-        row = QHBoxLayout(target)
-        row.setContentsMargins(16, 22, 16, 22)
-        row.addStretch()
-        row.addWidget(plain_label("Drop a problem and its start, or a saved session, on this window, or"))
-        row.addWidget(self.open_button)
-        row.addWidget(self.batch_button)
-        row.addStretch()
+        words = plain_label("Drop a problem and its start, or a saved session, on this window, or")
+        target.setLayout(row(None, words, self.open_button, self.batch_button, None, margins=(16, 22, 16, 22)))
         return target
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication
-from PySide6.QtWidgets import QApplication, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from prviewer.analysis.wording.words import listed
 from prviewer.gui.files.commands import Files
@@ -15,6 +15,7 @@ from prviewer.gui.files.recent import RecentFiles
 from prviewer.gui.kit.actions import KeysYield
 from prviewer.gui.kit.dialogs import Dialogs
 from prviewer.gui.kit.icons import application_icon
+from prviewer.gui.kit.layouts import stack
 from prviewer.gui.kit.notice import Notice
 from prviewer.gui.kit.theme import theme_named
 from prviewer.gui.panels.banner import Banner
@@ -54,11 +55,7 @@ class MainWindow(QMainWindow):
         )
 
         self.setCentralWidget(centre := QWidget())
-        layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.banner)
-        layout.addWidget(self.pages, 1)
+        centre.setLayout(stack(self.banner, self.pages, stretch=self.pages))
         self.drop_overlay = DropOverlay(self, _describe_drop)
         KeysYield(self)
         self.setWindowIcon(application_icon())

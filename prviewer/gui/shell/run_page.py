@@ -2,10 +2,12 @@
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QMainWindow, QTabWidget, QWidget
 
 from prviewer.analysis.findings.finding import ViewKey
+from prviewer.gui.kit.layouts import stack
 from prviewer.gui.kit.theme import Theme
+from prviewer.gui.panels.comparison import StrangerWarning
 from prviewer.gui.panels.dock import Dock, scrolling
 from prviewer.gui.panels.inspector import Inspector
 from prviewer.gui.panels.problem_panel import ProblemPanel
@@ -13,7 +15,6 @@ from prviewer.gui.panels.run_list import RunList
 from prviewer.gui.panels.settings_form import SettingsForm
 from prviewer.gui.panels.start_chooser import StartChooser
 from prviewer.gui.panels.step_table import StepTable
-from prviewer.gui.panels.stranger_warning import StrangerWarning
 from prviewer.gui.panels.timeline import Timeline
 from prviewer.gui.shell.view_tabs import PROGRESS, ViewTabs
 from prviewer.gui.state.cursor import Cursor
@@ -52,12 +53,7 @@ class RunPage(QMainWindow):
             )
         }
         centre = QWidget()
-        layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.stranger_warning)
-        layout.addWidget(self.tabs, 1)
-        layout.addWidget(self.timeline)
+        centre.setLayout(stack(self.stranger_warning, self.tabs, self.timeline, stretch=self.tabs))
         self.setCentralWidget(centre)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)

@@ -5,12 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QSize, Qt, QTimer, Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from prviewer.analysis.wording.words import counted
 from prviewer.bridges.batch.summary import Row, read_summary
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import column, row
 from prviewer.gui.kit.notice import Level, Notice
 from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.theme import Theme
@@ -41,13 +42,8 @@ class BatchTable(QWidget):
         copy_rows = make_action(self.table, "Copy the selected rows", "Ctrl+C", self.table.copy_selected)
         copy_rows.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.table.addAction(copy_rows)
-        foot = QHBoxLayout()
-        foot.addWidget(self.detail, 1)
-        for button in (self.copy_button, self.export_button, self.open_button):
-            foot.addWidget(button)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.table, 1)
-        layout.addLayout(foot)
+        foot = row(self.detail, self.copy_button, self.export_button, self.open_button, stretch=self.detail)
+        self.setLayout(column(self.table, foot, stretch=self.table))
         self.table.selectionModel().selectionChanged.connect(self._select)
         self.table.activated.connect(self._open)
         self.open_button.clicked.connect(self._open)
@@ -70,7 +66,7 @@ class BatchTable(QWidget):
 
     @property
     def tally(self) -> str:
-        counts = Counter(standing(row).word for row in self.table.problems)
+        counts = Counter(standing(each).word for each in self.table.problems)
         parts = ", ".join(f"{count:,} {word}" for word, count in sorted(counts.items()))
         return f"{counted(len(self.table.problems), 'problem')}: {parts or 'none'}."
 
@@ -82,7 +78,7 @@ class BatchTable(QWidget):
         if job and job.running:
             doing = "Stopping the batch…" if job.stopped else f"Running the batch on {job.order.folder.name}…"
             return Notice("busy", f"{doing} {text}" if self.table.problems else doing)
-        level: Level = "good" if {standing(row) for row in self.table.problems} == {ANSWERED} else "warning"
+        level: Level = "good" if {standing(each) for each in self.table.problems} == {ANSWERED} else "warning"
         return Notice(level, f"Stopped. {text} The same batch again does the rest." if job and job.stopped else text)
 
     def numbers(self) -> Numbers:
@@ -112,10 +108,10 @@ class BatchTable(QWidget):
         self.changed.emit()
 
     def _selected(self) -> list[Row]:
-        return [self.table.problems[row] for row in self.table.selected]
+        return [self.table.problems[place] for place in self.table.selected]
 
     def _sessions(self) -> list[Path]:
-        return [self.path.parent / Path(row.session).name for row in self._selected() if row.session]
+        return [self.path.parent / Path(each.session).name for each in self._selected() if each.session]
 
     def _select(self) -> None:
         selected, count = self._selected(), len(self._sessions())

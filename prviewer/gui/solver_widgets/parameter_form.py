@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QGridLayout,
-    QHBoxLayout,
     QLabel,
     QLineEdit,
     QPushButton,
@@ -20,6 +19,7 @@ from PySide6.QtWidgets import (
 from prviewer.bridges.parameters.catalogue import TITLES, Parameter, parameters_of, spelling
 from prviewer.bridges.parameters.parsing import check_parameters
 from prviewer.gui.kit.labels import plain_label, plain_tooltip
+from prviewer.gui.kit.layouts import NO_MARGINS, column, row
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.model.errors import InputError
 
@@ -44,14 +44,8 @@ class ParameterForm(QWidget):
         self._nothing = plain_label("No parameter matches.", quiet=True)
         self._groups: list[_Group] = []
 
-        top = QHBoxLayout()
-        for widget in (self.search, self.only_changed, self.reset):
-            top.addWidget(widget)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(top)
-        layout.addWidget(self._scrolled_fields())
-        layout.addWidget(self.complaint)
+        top = row(self.search, self.only_changed, self.reset)
+        self.setLayout(column(top, self._scrolled_fields(), self.complaint, margins=NO_MARGINS))
         self.search.textChanged.connect(self._filter)
         self.only_changed.toggled.connect(self._filter)
         self.reset.clicked.connect(lambda: self.set_text(""))

@@ -6,12 +6,13 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QShowEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QStackedLayout, QWidget
 
 from prviewer.analysis.findings.finding import Finding, ViewKey
 from prviewer.analysis.selection import Selection, select
 from prviewer.gui.kit.background import LatestOnly, error_text
 from prviewer.gui.kit.labels import plain_label
+from prviewer.gui.kit.layouts import stack
 from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.theme import LIGHT, Theme
@@ -62,12 +63,7 @@ class View(QWidget, Generic[Data]):
         self._hint = ""
         self._content = QWidget()
         self.controls, self.body = QHBoxLayout(), QHBoxLayout()
-        column = QVBoxLayout(self._content)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(self.controls)
-        column.addLayout(self.body, 1)
-        column.addWidget(self.readout)
+        self._content.setLayout(stack(self.controls, self.body, self.readout, stretch=self.body))
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.notice)
         self._pages.addWidget(self._content)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from session_records import made_up_result
 
 from prviewer.gui.kit.plot.axes import Axis, ticks
+from prviewer.gui.kit.plot.curves import thinned
 from prviewer.gui.kit.plot.scale import Scale
-from prviewer.gui.kit.plot.thinning import thinned
 from prviewer.gui.plots import pictures
 from prviewer.gui.state.history import History
 from prviewer.model.quality import Quality

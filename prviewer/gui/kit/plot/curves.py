@@ -1,17 +1,18 @@
-"""Paints a figure's band, rules, curves and markers."""
+"""Paints a figure's marks. Long curves are thinned, so that drawing costs the same however long the run."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from prviewer.gui.kit.plot.figure import Band, Rule, Trace
 from prviewer.gui.kit.plot.scale import Scale
-from prviewer.gui.kit.plot.thinning import thinned
 from prviewer.gui.kit.theme import translucent
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.dd import Floats, Ints
 
 _FEW_STEPS = 40
 """Up to this many, each step of a curve gets a dot, if there is room."""
@@ -81,3 +82,36 @@ class PlotArea:
 def _held(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The staircase on which each value stands until the next x."""
     return np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+
+
+def thinned(x: Floats, y: Floats, left: float, right: float, columns: int) -> Ints:
+    """The indices that matter between `left` and `right`, when that span is cut into `columns` equal parts.
+
+    Each part keeps its lowest and highest point, so no spike is lost. So do the ends, and the edges of gaps.
+    """
+    first = max(int(np.searchsorted(x, left)) - 1, 0)
+    stop = min(int(np.searchsorted(x, right, "right")) + 1, len(x))
+    if stop - first <= 2 * columns or right <= left:
+        return np.arange(first, stop)
+    values = y[first:stop]
+    column = np.floor((x[first:stop] - left) * (columns / (right - left)))
+    begins_part, missing = _begins_run(column), np.isnan(values)
+    starts, group = np.flatnonzero(begins_part), np.cumsum(begins_part) - 1
+    after_edge = np.flatnonzero(missing[1:] != missing[:-1]) + 1
+    kept = np.zeros(len(values), dtype=bool)
+    kept[[0, -1]] = True
+    for candidates in (
+        np.flatnonzero(values == np.fmin.reduceat(values, starts)[group]),
+        np.flatnonzero(values == np.fmax.reduceat(values, starts)[group]),
+        after_edge,
+        after_edge - 1,
+    ):
+        kept[candidates[_begins_run(group[candidates])]] = True
+    return first + np.flatnonzero(kept)
+
+
+def _begins_run(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether each value differs from the one before it."""
+    begins = np.ones(len(values), dtype=bool)
+    begins[1:] = values[1:] != values[:-1]
+    return begins
