@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
 from prviewer.gui.kit.glossary import explained
-from prviewer.gui.kit.numbers import Cell, Numbers, parse_cell
+from prviewer.gui.kit.tabulation import Cell, Tabulation, parse_cell
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -167,14 +167,14 @@ class Table(QTableView):
     def unsort(self) -> None:
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
 
-    def numbers(self, rows: Sequence[int] = ()) -> Numbers:
+    def numbers(self, rows: Sequence[int] = ()) -> Tabulation:
         """Of these rows, or of all as they are shown."""
         headings = [column.heading for column in self.rows.columns]
-        return Numbers(headings, [self.values(row) for row in rows or self.rows.order.tolist()])
+        return Tabulation(headings, [self.values(row) for row in rows or self.rows.order.tolist()])
 
     def copy_selected(self) -> None:
         numbers = self.numbers(self.selected)
-        (numbers if self._copy_headings else Numbers((), numbers.rows)).copy()
+        (numbers if self._copy_headings else Tabulation((), numbers.rows)).copy()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self.copy_selected() if event.matches(QKeySequence.StandardKey.Copy) else super().keyPressEvent(event)

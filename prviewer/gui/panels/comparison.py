@@ -14,8 +14,8 @@ from prviewer.analysis.summaries.comparison import Row, differences, strangers_t
 from prviewer.gui.kit.icons import icon
 from prviewer.gui.kit.labels import plain_label, plain_tooltip
 from prviewer.gui.kit.layouts import row
-from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.table import Column, Table
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.kit.theme import Theme, blend
 from prviewer.gui.state.document import Document
 from prviewer.gui.state.history import History
@@ -52,10 +52,10 @@ class ComparisonTable(Table):
     def is_bold(self, row: int) -> bool:
         return self._rows[row].differs
 
-    def numbers(self, rows: Sequence[int] = ()) -> Numbers:
+    def numbers(self, rows: Sequence[int] = ()) -> Tabulation:
         """Under the runs' whole titles."""
         headings = ["Run", *(f"{run_letter(run.number)}: {run.title}" for run in self._runs)]
-        return Numbers(headings, super().numbers(rows).rows)
+        return Tabulation(headings, super().numbers(rows).rows)
 
 
 @cache

@@ -13,7 +13,7 @@ from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.background import run_in_background
 from prviewer.gui.kit.notice import Notice
-from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.manual.contents import place_for
 from prviewer.gui.manual.window import ManualWindow
 from prviewer.gui.shell.page_tabs import PageTabs
@@ -53,10 +53,10 @@ class TabCommands(QObject):
             return PROGRESS
         return "batch" if isinstance(widget, BatchTable) else str(getattr(widget, "key", "welcome"))
 
-    def _numbers(self, widget: QWidget) -> Numbers | None:
+    def _numbers(self, widget: QWidget) -> Tabulation | None:
         if widget is self._tabs.plots:
             workspace = self._files.workspace
-            return Numbers(
+            return Tabulation(
                 HISTORY_COLUMNS, map(history_row, tuple(workspace.runs[workspace.shown_number].result.steps))
             )
         if (numbers := widget.numbers() if hasattr(widget, "numbers") else None) is None:

@@ -10,8 +10,8 @@ from PySide6.QtCore import Qt
 from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text
 from prviewer.bridges.batch.summary import FAILED, PENDING, RUNNING, Row
 from prviewer.gui.kit.labels import plain_tooltip
-from prviewer.gui.kit.numbers import Cell
 from prviewer.gui.kit.table import Table, ranks
+from prviewer.gui.kit.tabulation import Cell
 from prviewer.gui.kit.theme import LIGHT
 from prviewer.model.result import Termination
 

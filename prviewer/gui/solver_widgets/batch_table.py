@@ -13,7 +13,7 @@ from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.layouts import column, row
 from prviewer.gui.kit.notice import Level, Notice
-from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.solver_widgets.batch_job import BatchJob
 from prviewer.gui.solver_widgets.batch_rows import ANSWERED, BatchRows, standing
@@ -81,7 +81,7 @@ class BatchTable(QWidget):
         level: Level = "good" if {standing(each) for each in self.table.problems} == {ANSWERED} else "warning"
         return Notice(level, f"Stopped. {text} The same batch again does the rest." if job and job.stopped else text)
 
-    def numbers(self) -> Numbers:
+    def numbers(self) -> Tabulation:
         return self.table.numbers()
 
     def sizeHint(self) -> QSize:

@@ -8,7 +8,7 @@ from prviewer.bridges.solve_log.timeline import Series, SolveLog
 from prviewer.gui.kit.plot.axes import timeline
 from prviewer.gui.kit.plot.figure import Figure, Line, Rule, Style, Trace, sizes
 from prviewer.gui.kit.theme import Theme
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _LINES: dict[str, Line] = {"": "solid", "average iterate": "solid", "current iterate": "dotted"}
 

@@ -13,8 +13,8 @@ from prviewer.bridges.starts import describe
 from prviewer.gui.kit import table
 from prviewer.gui.kit.background import LatestOnly, error_text
 from prviewer.gui.kit.labels import plain_label
-from prviewer.gui.kit.numbers import Cell, Numbers
 from prviewer.gui.kit.plot.widget import Plot, link_zoom
+from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.gui.solver_widgets.solve_log_figure import log_figure
 from prviewer.model.result import Result
@@ -71,13 +71,13 @@ class SolveLogView(QWidget):
         self._theme = theme
         self._draw()
 
-    def numbers(self) -> Numbers | None:
+    def numbers(self) -> Tabulation | None:
         """The table in front or, for the plots, every series of the log."""
         if self.log is None:
             return None
         if isinstance(page := self.tabs.currentWidget(), table.Table):
             return page.numbers()
-        return Numbers(("quantity", "point", "phase", "iteration", "seconds", "value"), _rows(self.log))
+        return Tabulation(("quantity", "point", "phase", "iteration", "seconds", "value"), _rows(self.log))
 
     def plots(self) -> list[Plot]:
         return [self.errors, self.steps, self.chosen] if self.log else []

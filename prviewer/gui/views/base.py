@@ -13,8 +13,8 @@ from prviewer.analysis.selection import Selection, select
 from prviewer.gui.kit.background import LatestOnly, error_text
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.layouts import stack
-from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.plot.widget import Plot
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
@@ -109,10 +109,10 @@ class View(QWidget, Generic[Data]):
     def draw(self, data: Data, selection: Selection) -> None:
         raise NotImplementedError
 
-    def tabulate(self, data: Data, selection: Selection) -> Numbers:
+    def tabulate(self, data: Data, selection: Selection) -> Tabulation:
         raise NotImplementedError
 
-    def numbers(self) -> Numbers | None:
+    def numbers(self) -> Tabulation | None:
         """Those behind what is drawn."""
         return None if self.shown is None else self.tabulate(*self.shown)
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Signal
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.summaries.feasibility import SideAccount, certificate_entries, result_accounts
-from prviewer.gui.kit.numbers import Cell, Numbers
+from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.kit.text_page import TextPage, coloured, facts, heading, link
 from prviewer.gui.views.base import Task, View
 from prviewer.model.result import Result, SideStatus, Termination
@@ -53,8 +53,8 @@ class FeasibilityView(View[list[SideAccount]]):
             parts.append(f"{link('Diagnose both sides', _DIAGNOSE, self.theme)}&nbsp;&nbsp; {purpose}")
         self.page.write('<p style="font-size: 8px">&nbsp;</p>'.join(parts))
 
-    def tabulate(self, data: list[SideAccount], selection: Selection) -> Numbers:
-        return Numbers(("side", "of", "what", "value"), _rows(selection.result, data))
+    def tabulate(self, data: list[SideAccount], selection: Selection) -> Tabulation:
+        return Tabulation(("side", "of", "what", "value"), _rows(selection.result, data))
 
     def _side(self, number: int, account: SideAccount) -> str:
         theme = self.theme

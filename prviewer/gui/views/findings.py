@@ -7,7 +7,7 @@ from prviewer.analysis.findings.finding import Finding, ViewKey
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.words import counted
-from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.kit.text_page import TextPage, coloured, heading, link
 from prviewer.gui.views.base import NO_POINT, Task, View
 
@@ -43,8 +43,8 @@ class FindingsView(View[list[Finding]]):
         title = selection.label if selection.has_point else "The data"
         self.page.write(f'{heading(title, note)}<table width="100%" cellspacing="0">{rows}</table>')
 
-    def tabulate(self, data: list[Finding], selection: Selection) -> Numbers:
-        return Numbers(("finding", "warning", "view"), [(each.text, int(each.warning), each.view) for each in data])
+    def tabulate(self, data: list[Finding], selection: Selection) -> Tabulation:
+        return Tabulation(("finding", "warning", "view"), [(each.text, int(each.warning), each.view) for each in data])
 
     def _row(self, number: int, finding: Finding) -> str:
         mark = f"<b>{coloured('⚠', self.theme.warning)}</b>" if finding.warning else coloured("•", self.theme.guide)

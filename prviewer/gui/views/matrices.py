@@ -13,18 +13,18 @@ from prviewer.analysis.measures.mosaic import Entry, Mosaic, constraints_per_ent
 from prviewer.analysis.selection import Selection, whole_parts
 from prviewer.analysis.wording.terms import names_of, part_names, program_of
 from prviewer.analysis.wording.words import capitalised, counted, listed
-from prviewer.gui.kit.numbers import Cell, Numbers
 from prviewer.gui.kit.plot.axes import Axis
 from prviewer.gui.kit.plot.figure import Figure
 from prviewer.gui.kit.plot.widget import link_zoom
+from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.views.base import Task, View, point_inputs
 from prviewer.gui.views.block_chooser import BlockChooser
 from prviewer.gui.views.heat_map import HeatMap, Shades, magnitude_shades, signed_shades
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics import numbers
 from prviewer.numerics.decimals import DIGITS, texts
+from prviewer.numerics.numbers import Numbers
 
 _MOST_SEEN_SINGLY = 4  # blocks; with more, the view begins with all of them
 
@@ -34,7 +34,7 @@ class Pictures:
     mosaic: Mosaic
     shades: dict[str, Shades]
     """Two of them, by title."""
-    values: dict[str, numbers.Numbers]
+    values: dict[str, Numbers]
     """The flat vectors to read under the pointer."""
 
 
@@ -90,10 +90,10 @@ class MatricesView(View[Pictures]):
         for heat_map, (title, shades) in zip(self.maps, data.shades.items(), strict=True):
             heat_map.display_cells(Figure(title, notes[title], x=x, y=y, square=True), shades)
 
-    def tabulate(self, data: Pictures, selection: Selection) -> Numbers:
+    def tabulate(self, data: Pictures, selection: Selection) -> Tabulation:
         """Of a symmetric matrix, the upper triangle. A Hermitian one S + iK is given as S + K."""
         digits = selection.point.digits if "X" in data.values else DIGITS
-        return Numbers(("block", "row", "column", "name", *data.values), _rows(data, digits))
+        return Tabulation(("block", "row", "column", "name", *data.values), _rows(data, digits))
 
     def _change_block(self) -> None:
         self.maps[0].fit()

@@ -12,13 +12,13 @@ from prviewer.analysis.selection import Selection
 from prviewer.analysis.summaries.optimum import nearby_text
 from prviewer.analysis.wording.digits import bound_texts
 from prviewer.analysis.wording.words import ending_words, rough
-from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.plot.axes import Axis
 from prviewer.gui.kit.plot.figure import Figure, Rule, Style, Trace, sizes
 from prviewer.gui.kit.plot.widget import Plot
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.kit.text_page import TextPage, facts
 from prviewer.gui.views.base import Task, View
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _LEAST_SPAN = 1e-7  # of the value, so that the labels of its axis differ
 
@@ -41,9 +41,9 @@ class PlateauView(View[Plateau]):
             return "This run has no nearby value: it has not ended, or its data as written leave no doubt."
         return Task((plateau.nearby, selection.result.proof), lambda: plateau)
 
-    def tabulate(self, data: Plateau, selection: Selection) -> Numbers:
+    def tabulate(self, data: Plateau, selection: Selection) -> Tabulation:
         rows = zip(data.sizes, data.values, _offsets(data), map(int, data.resting), strict=True)
-        return Numbers(("size", "value", "less the nearby value", "on the plateau"), rows)
+        return Tabulation(("size", "value", "less the nearby value", "on the plateau"), rows)
 
     def draw(self, data: Plateau, selection: Selection) -> None:
         result = selection.result

@@ -18,10 +18,10 @@ from prviewer.analysis.measures.probes import (
 )
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.words import counted, how_solved, rough
-from prviewer.gui.kit.numbers import Cell, Numbers
 from prviewer.gui.kit.plot.axes import Axis, numbered
 from prviewer.gui.kit.plot.figure import Figure, Rule, Style, Trace
 from prviewer.gui.kit.plot.widget import Plot
+from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.kit.text_page import TextPage, facts, heading
 from prviewer.gui.views.base import Task, View
 from prviewer.model.result import Result
@@ -75,10 +75,10 @@ class ProbeView(View[ProbeCosts]):
             self.inside.reset()
         self._draw_inside(self._probe[1], preset)
 
-    def tabulate(self, data: ProbeCosts, selection: Selection) -> Numbers:
+    def tabulate(self, data: ProbeCosts, selection: Selection) -> Tabulation:
         """Every iteration of every probe."""
         headings = "step", "theta", "outcome", "scaling", "iteration", "best xi", "threshold", "cut"
-        return Numbers(headings, _rows(selection.result))
+        return Tabulation(headings, _rows(selection.result))
 
     def _draw_costs(self, data: ProbeCosts) -> None:
         theme, size = self.theme, 7 if len(data.steps) < 60 else 4

@@ -11,11 +11,11 @@ from prviewer.analysis.measures.residuals import Residuals, residuals, violation
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.terms import program_of, role
 from prviewer.analysis.wording.words import capitalised, rough
-from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.plot.axes import numbered
 from prviewer.gui.kit.plot.figure import Figure, dots, rings, sizes
 from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.table import Table, natural_keys
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.views.base import WORKING, Task, View, point_inputs
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics.numbers import Floats
@@ -98,8 +98,8 @@ class ResidualsView(View[Residuals]):
             return "This problem has no equality constraints."
         return Task((find, *point_inputs(selection)), partial(find, problem, selection.point))
 
-    def tabulate(self, data: Residuals, selection: Selection) -> Numbers:
-        return Numbers((capitalised(self._noun), *self._measures), zip(data.names, *_columns(data), strict=True))
+    def tabulate(self, data: Residuals, selection: Selection) -> Tabulation:
+        return Tabulation((capitalised(self._noun), *self._measures), zip(data.names, *_columns(data), strict=True))
 
     def draw(self, data: Residuals, selection: Selection) -> None:
         measure, theme, columns = self.measure.currentIndex(), self.theme, _columns(data)

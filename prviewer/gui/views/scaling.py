@@ -13,9 +13,9 @@ from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.terms import model_role
 from prviewer.analysis.wording.words import counted, how_solved, rough
 from prviewer.gui.kit.glossary import explained
-from prviewer.gui.kit.numbers import Cell, Numbers
 from prviewer.gui.kit.plot.axes import Axis
 from prviewer.gui.kit.plot.figure import Figure, Rule, Style, Trace, playhead
+from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.views.base import Task, View
 from prviewer.gui.views.block_chooser import BlockChooser
 from prviewer.gui.views.heat_map import HeatMap, Shades, exponent_shades
@@ -85,9 +85,9 @@ class ScalingView(View[ScalingPicture]):
             self._draw_history(data)
         self.plot.show_cursors(playhead(data.history.span(selection.index)[1] + 0.5, self.theme))
 
-    def tabulate(self, data: ScalingPicture, selection: Selection) -> Numbers:
+    def tabulate(self, data: ScalingPicture, selection: Selection) -> Tabulation:
         headings = "rescaling", "step", "cause", "block", "number", "singular value", "xi of its cut"
-        return Numbers(headings, _rows(selection.result.problem, data))
+        return Tabulation(headings, _rows(selection.result.problem, data))
 
     def _draw_history(self, data: ScalingPicture) -> None:
         history, height, (rows, columns) = data.history, len(data.shades.codes), data.cuts

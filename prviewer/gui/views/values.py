@@ -13,19 +13,19 @@ from prviewer.analysis.measures.named_values import named_values
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.gui.kit.labels import plain_label
-from prviewer.gui.kit.numbers import Numbers
 from prviewer.gui.kit.table import Table, natural_keys
+from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.views.base import NO_POINT, Task, View, point_inputs
 from prviewer.model.problem import Problem, Readout
 from prviewer.model.solution import Solution
-from prviewer.numerics import numbers
 from prviewer.numerics.decimals import texts
+from prviewer.numerics.numbers import Numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Values:
     names: tuple[str, ...]
-    columns: dict[str, numbers.Numbers]
+    columns: dict[str, Numbers]
     matches: list[int]
 
 
@@ -83,11 +83,11 @@ class ValuesView(View[Values]):
         caveat = "" if selection.seeks_optimum else ". It is no solution, as there is none."
         self.count.setText(f"{selection.label}: {len(data.matches):,} of {len(data.names):,}{caveat}")
 
-    def tabulate(self, data: Values, selection: Selection) -> Numbers:
+    def tabulate(self, data: Values, selection: Selection) -> Tabulation:
         """The rows that the search has left, as they are sorted."""
         chosen = np.array(data.matches, np.intp)[self.table.rows.order]
         columns = (map(Decimal, texts(each[chosen], selection.point.digits)) for each in data.columns.values())
-        return Numbers(("Name", *data.columns), zip((data.names[index] for index in chosen), *columns, strict=True))
+        return Tabulation(("Name", *data.columns), zip((data.names[index] for index in chosen), *columns, strict=True))
 
     def _change_digits(self) -> None:
         self.redraw()

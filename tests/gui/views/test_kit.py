@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QGuiApplication
 
 from prviewer.gui.kit.glossary import explained, terms_in
-from prviewer.gui.kit.numbers import Numbers
+from prviewer.gui.kit.tabulation import Tabulation
 
 
 def test_terms_are_explained_only_where_they_stand_as_words():
@@ -19,7 +19,7 @@ def test_terms_are_explained_only_where_they_stand_as_words():
 
 def test_numbers_keep_every_digit_and_text_stays_text(qapp, tmp_path):
     long = "-0." + "123456789" * 12
-    numbers = Numbers(["=name", "value"], [["=1+1", Decimal(long)], ["a\tb", np.float64(-0.1) - 0.2], ["c", np.nan]])
+    numbers = Tabulation(["=name", "value"], [["=1+1", Decimal(long)], ["a\tb", np.float64(-0.1) - 0.2], ["c", np.nan]])
     expected = [["'=name", "value"], ["'=1+1", long], ["a\tb", "-0.30000000000000004"], ["c", ""]]
     numbers.write_csv(tmp_path / "out.csv")
     numbers.copy()

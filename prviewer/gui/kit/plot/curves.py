@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPainter
 from prviewer.gui.kit.plot.figure import Band, Rule, Trace
 from prviewer.gui.kit.plot.scale import Scale
 from prviewer.gui.kit.theme import translucent
-from prviewer.numerics.dd import Floats, Ints
+from prviewer.numerics.numbers import Floats, Ints
 
 _FEW_STEPS = 40
 """Up to this many, each step of a curve gets a dot, if there is room."""

@@ -15,7 +15,7 @@ from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap, QTransf
 
 from prviewer.gui.kit.plot.axes import Axis
 from prviewer.gui.kit.theme import Theme
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 Line = Literal["solid", "dashed", "dotted", "none"]
 _Pixels = Sequence[float] | Floats

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prviewer.numerics.dd import Floats
+from prviewer.numerics.numbers import Floats
 
 _FAR = 1e5
 """In pixels. Qt loses lines whose ends lie much further off."""

@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"[-+]?(inf|\d[\d,]*(\.\d+)?([eE][-+]?\d{1,4})?)")
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class Tabulation:
     headings: Sequence[str]
     rows: Iterable[Sequence[Cell]]
     """They are read once, perhaps in another thread, so they must not touch a widget."""
