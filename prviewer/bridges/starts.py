@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from prviewer.bridges import child, extras
 from prviewer.bridges.parameters.catalogue import EXTRAS, TITLES, parameters_of
 from prviewer.bridges.parameters.parsing import check_parameters
 from prviewer.bridges.solvers.exchange import Answer, pack_problem, unpack_problem
-from prviewer.method.linear.quadratic import Quadratic
+from prviewer.bridges.solvers.posed_program import for_the_problem, pack_program, unpack_program
 from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
@@ -25,6 +26,7 @@ DIVERGED = 1e100
 """A solver whose point has an entry this large has diverged, and squares of its numbers would overflow."""
 
 _CLARABEL_BYTES = 13  # times the fourth power of a block's order, as measured
+_LINEAR = ("pdlp", "glop")
 
 
 def start_with(
@@ -40,7 +42,8 @@ def start_with(
     values |= check_parameters(solver, parameters)
     if reason := why_not(solver, problem):
         raise InputError(reason)
-    request = pack_problem(problem) | {"solver": solver, "parameters": values}
+    is_linear = solver in _LINEAR
+    request = (pack_program if is_linear else pack_problem)(problem) | {"solver": solver, "parameters": values}
     try:
         reply, printed = child.call(_solve, request, should_stop)
     except child.ChildFailed as failure:
@@ -48,6 +51,9 @@ def start_with(
     if parameters and sys.stderr:  # only a parameter can have asked for a log
         sys.stderr.write(printed)
     seconds, answer = reply.pop("seconds"), Answer(**reply)
+    if is_linear:
+        of_x, of_y = for_the_problem(problem, answer)
+        answer = replace(answer, x=of_x, y=of_y, z=None)
     origin = Origin(TITLES[solver], answer.status, answer.iterations, seconds, answer.log, parameters)
     x, y, z = _usable(answer.x, problem.length), _usable(answer.y, problem.m), _usable(answer.z, problem.length)
     return _checked_ray(problem, x, y, origin) if answer.is_ray else Solution(x, y, None if y is None else z, origin)
@@ -58,11 +64,11 @@ def why_not(solver: str, problem: Problem) -> str:
     title = TITLES[solver]
     if advice := extras.missing(EXTRAS[solver]):
         return f"{title} cannot be used: {advice}"
-    if solver in ("pdlp", "glop") and (quadratic := Quadratic.of(problem)):
-        if solver == "glop" or not quadratic.is_diagonal:
+    if solver in _LINEAR and (quadratic := problem.model.quadratic):
+        if solver == "glop" or (quadratic.rows != quadratic.columns).any():
             takes = "no quadratic objective" if solver == "glop" else "a quadratic objective only if it is diagonal"
             return f"{title} takes {takes}; use scs or clarabel"
-    elif solver in ("pdlp", "glop"):
+    elif solver in _LINEAR:
         for number, block in enumerate(problem.blocks, 1):
             if block.size > 1 and block.kind not in (BlockKind.DIAGONAL, BlockKind.FREE):
                 shape = f"a matrix of order {block.size}" if block.is_matrix else "a second-order cone"
@@ -101,14 +107,14 @@ def _checked_ray(problem: Problem, x: Numbers | None, y: Numbers | None, origin:
 
 def _solve(request: child.Message) -> child.Message:
     """Runs in the child."""
-    if request["solver"] in ("pdlp", "glop"):
+    if request["solver"] in _LINEAR:
         from prviewer.bridges.solvers.pdlp_and_glop import solve_glop, solve_pdlp
 
-        solve = solve_pdlp if request["solver"] == "pdlp" else solve_glop
+        solve = partial(solve_pdlp if request["solver"] == "pdlp" else solve_glop, unpack_program(request))
     else:
         from prviewer.bridges.solvers.scs_and_clarabel import solve_clarabel, solve_scs
 
-        solve = solve_scs if request["solver"] == "scs" else solve_clarabel
+        solve = partial(solve_scs if request["solver"] == "scs" else solve_clarabel, unpack_problem(request))
     began = time.perf_counter()
-    answer = solve(unpack_problem(request), request["parameters"])
+    answer = solve(request["parameters"])
     return vars(answer) | {"seconds": time.perf_counter() - began}

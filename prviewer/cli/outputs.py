@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from prviewer.analysis.reports.csv_tables import write_history_csv, write_readouts_csv
+from prviewer.analysis.reports.csv_tables import write_history_csv, write_values_csv
 from prviewer.cli import terminal
 from prviewer.formats.common.atomic import is_device, replacing, same_file
 from prviewer.formats.points.exact_certificate import write_exact
@@ -34,12 +34,10 @@ def requested(arguments: Namespace, problem: Problem) -> list[Output]:
         if given["output"] is None:
             raise InputError("--format needs -o, the file to write")
         format_for(given["output"], given["format"])
-    if given.get("values") and not problem.readouts:
-        raise InputError("--values needs a problem with named rows or columns, such as an MPS file; use -o")
     writers: dict[str, Callable[[Path, Result], None]] = {
         "session": _write_session,
         "output": partial(write_solution, format=given.get("format")),
-        "values": write_readouts_csv,
+        "values": write_values_csv,
         "history": write_history_csv,
         "certificates": _write_certificates,
         "exact": write_exact,

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.messages import UNSYMMETRIC
 from prviewer.formats.common.nonzeros import MisfitError, Nonzeros, exact_fraction, is_sparse
-from prviewer.formats.common.sparse_data import negated, split_objective
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Side
+from prviewer.model.footprint import require_room_for_a_point
+from prviewer.model.problem import Problem, Side, settled
 from prviewer.model.solution import Solution
+from prviewer.numerics import lossless
 from prviewer.numerics.decimals import DIGITS, digits_needed, texts
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational, as_fraction
@@ -69,11 +70,11 @@ def problem_from_arrays(
     _require_real_blocks(data, layout)
     stored, symmetric = layout.stored(m + 1, rows, indices, data.real, data.imaginary)
     sign = 1 if bool(maximize) == (side == Side.Y) else -1
-    cost, matrix = split_objective(stored, negate=sign < 0 and side == Side.X)
-    problem = Problem(
+    cost, matrix = stored.split_first_row()
+    problem = Problem.of_rows(
         layout.blocks,
-        cost,
-        negated(matrix, sign < 0 and side == Side.Y),
+        cost.signed(sign if side == Side.X else 1),
+        matrix.signed(sign if side == Side.Y else 1),
         right_side.dense(),
         side=Side(side),
         sign=sign,
@@ -81,7 +82,7 @@ def problem_from_arrays(
         name=str(name),
         notes=() if symmetric else (UNSYMMETRIC,),
     )
-    return lossless.settled(problem)
+    return settled(problem)
 
 
 def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any = None) -> Solution:
@@ -93,6 +94,7 @@ def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any 
 
     If any number is a fraction or has more than 34 digits, the whole point is kept exactly.
     """
+    require_room_for_a_point(problem)
     layout = Layout(problem.blocks)
     given = {label: _flat(part, layout, label) for label, part in (("x", x), ("z", z)) if part is not None}
     for part in given.values():

@@ -23,6 +23,7 @@ from prviewer.formats.problems.mps import read_mps
 from prviewer.formats.problems.sdpa import read_sdpa
 from prviewer.formats.unread import advice_on
 from prviewer.model.errors import InputError
+from prviewer.model.footprint import require_room_for_a_point
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 
@@ -83,7 +84,7 @@ def identify(path: FilePath) -> FileKind:
 def read_problem(path: FilePath) -> Problem:
     """Read an SDPA, CBF, MPS, LP, SeDuMi, SDPT3 or Mosek problem, plain or packed."""
     with blaming(path):
-        return replace(parse_problem(read_bytes(path)), name=stem(path), source=Path(path).name)
+        return parse_problem(read_bytes(path)).changed(name=stem(path), source=Path(path).name)
 
 
 def read_solution(path: FilePath, problem: Problem) -> Solution:
@@ -120,6 +121,7 @@ def parse_problem(data: bytes) -> Problem:
 
 
 def parse_solution(data: bytes, problem: Problem) -> Solution:
+    require_room_for_a_point(problem)
     match content := content_of(data):
         case Content.SDPA_RESULT:
             return read_sdpa_result(decode(data), problem)

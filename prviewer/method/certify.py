@@ -22,8 +22,9 @@ from prviewer.proof.certificates import replayed
 from prviewer.proof.exact_cones import exposed_face
 from prviewer.proof.exact_points import Repair, exact_points_near, sharp_pair
 from prviewer.proof.face_search import partially_reduced
-from prviewer.proof.faces import Faces
-from prviewer.proof.frames import Frame, RealForm
+from prviewer.proof.reformulations.faces import Faces
+from prviewer.proof.reformulations.frames import Frame
+from prviewer.proof.reformulations.real_form import RealForm
 from prviewer.proof.unproved import Unproved
 
 _DEEPER = (1e-40, 1e-100)

@@ -17,7 +17,6 @@ from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import digits_for, measure
 from prviewer.model.result import Nearby, Proof, Result, Termination
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
 from prviewer.model.verdict import relative_width, scale_of, verdict
@@ -101,7 +100,7 @@ def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
 
 def _is_meant(evidence: Evidence, nearby: Nearby) -> bool:
     """The nearby problem is the answer only if rounding can account for the difference. On exact data it is a trap."""
-    if evidence.log.settings.data != "rounded" or not looks_rounded(evidence.problem):
+    if evidence.log.settings.data != "rounded" or not evidence.problem.looks_rounded:
         return False
     value = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
     return not is_answered(evidence) or evidence.is_within_rounding(

@@ -28,9 +28,9 @@ from prviewer.numerics.rational import normalised
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
 from prviewer.proof.face_search import partially_reduced, reduced_near
-from prviewer.proof.faces import Faces
 from prviewer.proof.nearby import Jansson
 from prviewer.proof.prover import Feasible
+from prviewer.proof.reformulations.faces import Faces
 
 _MANY_ROUNDINGS = 100  # data that were computed are off by several units in their last place
 _LARGEST_ENTRY = 1e150  # of a point that is returned, so that whatever reads it can square it
@@ -201,8 +201,8 @@ class Evidence:
     def is_within_rounding(self, other: Solution, change: Fraction) -> bool:
         """Whether the rounding of the data could let `other` past the rays, or past the best point by so much value.
 
-        A face that holds exactly of rounded data comes from their structure, and rounding does not move it. So the
-        reducing directions, which make the best point huge, do not count.
+        For the data as written, a face that holds exactly is part of the answer. The reducing directions, which make
+        the best point huge, then do not count.
         """
         problem, jansson = self.problem, Jansson(self.problem)
         if not jansson.is_doubtful:
@@ -214,7 +214,7 @@ class Evidence:
             doubt -= jansson.sensitivity(Solution(other.x) if side is Side.X else Solution(y=other.y))
             if len(chain) == 1 and abs(problem.value_of(side.opposite, ray)) > _MANY_ROUNDINGS * doubt:
                 return False
-        if len(self.bounds.best) == 2 and self.faces.links:
+        if len(self.bounds.best) == 2 and self.faces.links and self.log.settings.data == "exact":
             best = Solution.by_side(lambda side: self.bounds.best[side].point)
         else:
             best = self.best_point(self.bounds.proof(DIGITS))[0]

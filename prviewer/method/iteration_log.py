@@ -10,6 +10,7 @@ import numpy as np
 
 from prviewer.model import activity
 from prviewer.model.errors import InputError
+from prviewer.model.footprint import require_room_for_a_point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, digits_for, measure
 from prviewer.model.result import Result, Termination
@@ -46,6 +47,7 @@ class IterationLog:
         on_step: OnStep | None = None,
         should_stop: ShouldStop | None = None,
     ) -> None:
+        require_room_for_a_point(problem)
         self.problem, self.settings, self._on_step, self._should_stop = problem, settings, on_step, should_stop
         self.earlier = start if isinstance(start, Result) else None
         self.start = start.start if isinstance(start, Result) else start

@@ -5,7 +5,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from prviewer.model.problem import Side
 from prviewer.model.result import Certificate, CertificateKind, Result, SideStatus, Termination, exclusion
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import answers_for_nearby
 from prviewer.proof.certificates import RAY_DEFECT
@@ -138,7 +137,7 @@ def _nearby(run: Result) -> str:
     lower, upper = run.lower_bound, run.upper_bound
     if rays or (lower is not None and lower > nearby.upper_bound) or (upper is not None and upper < nearby.lower_bound):
         differs = f"{among}. The data as written differ from that by way of huge points or tiny margins"
-        if run.settings.data == "rounded" or not looks_rounded(run.problem):
+        if run.settings.data == "rounded" or not run.problem.looks_rounded:
             return f"{differs}, and no rounding of them accounts for it."
         return f"{differs}: they look rounded, so that value may be the one meant, and --data rounded answers with it."
     return f"{among}, if the optimum is attained among them."

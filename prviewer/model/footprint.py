@@ -3,8 +3,8 @@
 import numpy as np
 
 from prviewer.model.blocks import BlockKind
-from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem
+from prviewer.model.errors import SMALL_BYTES, InputError, require_memory
+from prviewer.model.problem import BYTES_PER_INDEX, Problem
 from prviewer.numerics.memory import room, size_text
 from prviewer.numerics.numbers import Ints
 
@@ -19,7 +19,6 @@ _BYTES_PER_PLACE = {  # for every place, and more for one that constraints use, 
 }
 _BYTES_PER_ENTRY = 100
 _BYTES_PER_PAIR = 16  # of constraints that share a block: their Gram matrix and its factor
-_NEVER_REFUSED = 64 << 20
 
 
 def bytes_to_refine(problem: Problem) -> int:
@@ -32,10 +31,16 @@ def bytes_to_refine(problem: Problem) -> int:
 def require_room_to_refine(problem: Problem) -> None:
     """Raise `InputError`, with both figures, if a run could not fit in the memory that this process may have."""
     needed = bytes_to_refine(problem)
-    if needed > _NEVER_REFUSED and needed > (left := room()).size:
+    if needed > SMALL_BYTES and needed > (left := room()).size:
         largest = max(problem.blocks, key=lambda block: block.length).size
         shape = f"{problem.m:,} constraint{'s' * (problem.m != 1)} and a block of size {largest:,}"
         raise InputError(f"refining a problem with {shape} needs at least {size_text(needed)} of memory, but {left}")
+
+
+def require_room_for_a_point(problem: Problem) -> None:
+    largest = max(problem.blocks, key=lambda block: block.length).size
+    what = f"a problem with {problem.m:,} constraints and a block of size {largest:,}"
+    require_memory(BYTES_PER_INDEX * (problem.length + problem.m), what)
 
 
 def _owners(problem: Problem, indices: Ints) -> Ints:

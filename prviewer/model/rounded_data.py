@@ -1,10 +1,7 @@
 """How far each datum may be from the number that its author meant."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
-from prviewer.model.problem import Problem
 from prviewer.numerics.decimals import DOUBLE_DIGITS, parse
 from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
@@ -15,24 +12,12 @@ _SHORT_BITS = 32
 
 _SAME_DECIMAL = 1e-30  # double-doubles this close stand for one decimal
 
-_known = WeakKeyDictionary[Problem, tuple[Floats, Floats, Floats]]()
 
-
-def doubts(problem: Problem) -> tuple[Floats, Floats, Floats]:
-    """For C, the entries of A, and b. Integers, short decimals and short fractions are meant as they are.
+def doubts_of(data: Numbers) -> Floats:
+    """Integers, short decimals and short fractions are meant as they are.
 
     The double nearest to a short decimal means that decimal. Anything else is known to half a unit in its last place.
     """
-    if problem not in _known:
-        _known[problem] = _doubts(problem.c), _doubts(problem.a.values), _doubts(problem.b)
-    return _known[problem]
-
-
-def looks_rounded(problem: Problem) -> bool:
-    return any(part.any() for part in doubts(problem))
-
-
-def _doubts(data: Numbers) -> Floats:
     doubt = np.zeros(len(data))
     unsure = (np.ldexp(np.frexp(data.hi)[0], _SHORT_BITS) % 1 != 0) | (data.lo != 0)
     unsure &= (data.hi % 1 != 0) | (data.lo % 1 != 0)

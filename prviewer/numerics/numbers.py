@@ -106,6 +106,9 @@ class Numbers:
     def __array__(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError(f"an array of {type(self).__name__} is used as one of another kind")
 
+    def signed(self, sign: int) -> Self:
+        return self if sign > 0 else -self
+
     def followed_by(self, *others: Numbers) -> Self:
         return self.concatenate([self, *others])
 

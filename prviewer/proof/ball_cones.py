@@ -6,7 +6,7 @@ import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
-from prviewer.model.spectra import head_count, reflected
+from prviewer.model.spectra import head_count, reflected, unsymmetric_real_form
 from prviewer.numerics import clock
 from prviewer.numerics.components import block_indices
 from prviewer.numerics.dd import two_sum
@@ -33,8 +33,8 @@ def _inside(block: Block, stack: Ball, strict: bool) -> Any:
         return _nonnegative(stack, strict).all(-1)
     if block.is_matrix:
         stack = stack.map(lambda part: part.reshape(-1, n, n))
-        if block.kind is BlockKind.HERMITIAN:  # the symmetric part of this is [[S, -K], [K, S]]
-            stack = stack.map(lambda m: np.block([[m, -m], [m, m]]))
+        if block.kind is BlockKind.HERMITIAN:
+            stack = stack.map(unsymmetric_real_form)
         return _semidefinite_by_parts(stack, strict)
     partner = stack.map(lambda x: reflected(block, x).ravel())
     determinant = sum_products(stack.map(np.ravel), partner, np.repeat(np.arange(len(stack.hi)), n), len(stack.hi))

@@ -17,9 +17,9 @@ from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
 from prviewer.numerics.decimals import to_decimal
 from prviewer.numerics.numbers import Numbers
-from prviewer.proof.faces import Faces
 from prviewer.proof.hints.spare_points import spare_points
 from prviewer.proof.prover import Feasible, Prover
+from prviewer.proof.reformulations.faces import Faces
 from prviewer.proof.unproved import Unproved
 
 

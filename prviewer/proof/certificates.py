@@ -15,8 +15,8 @@ from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational, normalised
 from prviewer.numerics.sparse import largest_by
 from prviewer.proof.face_search import reduced_near
-from prviewer.proof.faces import Faces
 from prviewer.proof.prover import Prover
+from prviewer.proof.reformulations.faces import Faces
 from prviewer.proof.unproved import Unproved
 
 RAY_DEFECT = 1e-20

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prviewer.model.errors import InputError
+from prviewer.model.footprint import require_room_for_a_point
 from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, measure, worst_error_name
 from prviewer.model.result import Proof
@@ -12,7 +13,7 @@ from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.proof.bounds import prove
 from prviewer.proof.face_search import partially_reduced
-from prviewer.proof.faces import Faces
+from prviewer.proof.reformulations.faces import Faces
 
 _LARGEST_ENTRY = 1e290  # a little more would overflow when it is split for an exact product
 
@@ -27,6 +28,7 @@ class Check:
 
 def check(problem: Problem, solution: Solution) -> Check:
     """Measure a solution, and prove what bounds it can. It may lack X, y or Z."""
+    require_room_for_a_point(problem)
     if solution.y is None and not problem.m:
         solution = replace(solution, y=DD.zeros(0))
     parts = {"X": (solution.x, problem.length), "y": (solution.y, problem.m), "Z": (solution.z, problem.length)}

@@ -8,8 +8,8 @@ from prviewer.model.problem import Side
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.exact_points import on_guessed_faces
-from prviewer.proof.faces import Faces
 from prviewer.proof.hints.directions import semidefinite_rows, zero_diagonals
+from prviewer.proof.reformulations.faces import Faces
 from prviewer.proof.unproved import Unproved
 
 

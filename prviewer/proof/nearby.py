@@ -14,7 +14,6 @@ import numpy as np
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality
 from prviewer.model.result import Nearby
-from prviewer.model.rounded_data import doubts
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import min_eigenvalue
 from prviewer.numerics.dd import DD
@@ -49,7 +48,7 @@ def values_by_size(problem: Problem, points: Iterable[tuple[Solution, Quality]])
 
 class Jansson:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._doubts = problem, doubts(problem)
+        self._problem, self._doubts = problem, problem.doubts
         balls = (Ball.of_data(data, problem.short_decimals) for data in (problem.c, problem.a.values, problem.b))
         self._c, self._a, self._b = (
             Ball(ball.hi, ball.lo, above(ball.radius + doubt, ball.radius + doubt > 0))

@@ -24,7 +24,6 @@ from prviewer.model.result import (
     SideStatus,
     Termination,
 )
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import relative_width, scale_of, verdict
@@ -32,7 +31,7 @@ from prviewer.numerics.decimals import to_decimal
 from prviewer.proof.bounds import prove
 from prviewer.proof.certificates import prove_interior, replayed
 from prviewer.proof.check import check
-from prviewer.proof.faces import Faces
+from prviewer.proof.reformulations.faces import Faces
 from prviewer.session.rechecks import (
     excess,
     false_certificates,
@@ -187,7 +186,7 @@ class _Auditor:
             return
         lower, upper = _bracket(proof)
         widened = Proof(None if lower is None else min(lower, value), None if upper is None else max(upper, value))
-        settings = saved.settings if looks_rounded(self._problem) else replace(saved.settings, data="exact")
+        settings = saved.settings if self._problem.looks_rounded else replace(saved.settings, data="exact")
         facts = replace(saved, lower_bound=None, upper_bound=None, proof=widened, settings=settings)
         found = verdict(replace(facts, certificates=self._unrefuted(proof)))
         shown = {found} | {second_ending} - {Termination.OPTIMAL}

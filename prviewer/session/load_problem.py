@@ -1,13 +1,22 @@
 """The problem in a session, checked for everything that the method and the prover assume of one."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
+from prviewer.formats.common.layout import Layout
+from prviewer.formats.common.limits import MOST_INDICES
 from prviewer.model.blocks import Block, BlockKind
-from prviewer.model.problem import Problem, Readout, Side
+from prviewer.model.cones import Cone, ConeKind, cone_starts
+from prviewer.model.errors import require_memory
+from prviewer.model.limits import RELATIONS, Limits
+from prviewer.model.model import Model
+from prviewer.model.problem import BYTES_PER_INDEX, Problem, Readout, Side
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import in_standard_form
 from prviewer.session.hdf5.node import Node
+from prviewer.session.migration import program_of_readouts
 
 _LEAST_SIZE = {BlockKind.ROTATED_LORENTZ: 2}
 
@@ -16,27 +25,89 @@ def load_problem(node: Node) -> Problem:
     kinds = node["blocks"].texts("kind", None)
     blocks = tuple(map(Block, map(BlockKind, kinds), node["blocks"].ints("size", len(kinds)).tolist()))
     node.require(all(block.size >= _LEAST_SIZE.get(block.kind, 1) for block in blocks), "has a block with no size")
-    c, b = node.long_vector("c", sum(block.length for block in blocks)), node.long_vector("b", None)
+    length, b = sum(block.length for block in blocks), node.long_vector("b", None)
+    node.require(length * (len(b) + 1) < MOST_INDICES, "has more entries than can be numbered")
+    cost = (
+        _sparse(node["cost"], (1, length)) if "cost" in node else Sparse.from_dense(node.long_vector("c", length)[None])
+    )
     sign, offset = node.integer("sign"), node.fraction("offset")
     node.require(sign in (1, -1), "has a sign other than 1 or -1")
     node.require(offset is not None, "has no offset")
-    problem = Problem(
+    problem = Problem.of_rows(
         blocks,
-        c,
-        _sparse(node["a"], (len(b), len(c))),
+        cost,
+        _sparse(node["a"], (len(b), length)),
         b,
-        Side(node.text("side")),
-        sign,
-        offset or Fraction(0),
-        node.text("name"),
-        tuple(node.texts("notes", None)),
-        tuple(_readout(readout, len(c) + len(b) + 1) for readout in node.numbered("readouts")),
-        bool(node.integer("short_decimals")),
-        node.text_or_nothing("source"),
+        side=Side(node.text("side")),
+        sign=sign,
+        offset=offset or Fraction(0),
+        name=node.text("name"),
+        notes=tuple(node.texts("notes", None)),
+        readouts=tuple(_readout(readout, length + len(b) + 1) for readout in node.numbered("readouts")),
+        short_decimals=bool(node.integer("short_decimals")),
+        source=node.text_or_nothing("source"),
     )
-    node.require(all(np.isfinite(data.hi).all() for data in (c, problem.a.values, b)), "has data beyond all doubles")
-    node.require(_is_symmetric(problem), "has a matrix that is not symmetric")
+    node.require(
+        all(np.isfinite(data.hi).all() for data in (cost.values, problem.a.values, b)), "has data beyond all doubles"
+    )
+    node.require(
+        all(_is_symmetric(Layout(blocks), each) for each in (cost, problem.a)), "has a matrix that is not symmetric"
+    )
+    if "model" in node:
+        modelled = _with_model(problem, _model(node["model"], problem), bool(node["model"].integer("substitutes")))
+        node.require(modelled is not None, "is not the standard form of its model")
+        return modelled or problem
+    with suppress(ValueError, LookupError):
+        return _with_model(problem, program_of_readouts(problem), False) or problem
     return problem
+
+
+def _with_model(problem: Problem, model: Model, substitutes: bool) -> Problem | None:
+    """None unless it is the standard form of that model, so that what is proved of the one holds of the other."""
+    posed = in_standard_form(model, problem.side, substitutes)
+    is_same = (posed.blocks, posed.side, posed.sign, posed.m) == (problem.blocks, problem.side, problem.sign, problem.m)
+    own, stored = (
+        (posed, problem) if posed.short_decimals == problem.short_decimals else (posed.rational, problem.rational)
+    )
+    if is_same and own.cost.equals(stored.cost) and own.a.equals(stored.a) and own.b.equals(stored.b).all():
+        return posed.changed(name=problem.name, notes=problem.notes, source=problem.source)
+    return None
+
+
+def _model(node: Node, problem: Problem) -> Model:
+    (variable_cones, variable_names), (row_cones, row_names) = _cones(node["variables"]), _cones(node["rows"])
+    width, height = (sum(cone.length for cone in cones) for cones in (variable_cones, row_cones))
+    require_memory(BYTES_PER_INDEX * (width + height), "its model")
+    values = (table := node["limits"]).long_vector("value", None)
+    scalars, relations = (
+        table.indices("scalar", width + height, len(values)),
+        table.indices("relation", len(RELATIONS), len(values)),
+    )
+    return Model(
+        variable_cones,
+        row_cones,
+        _sparse(node["cost"], (1, width)),
+        _sparse(node["a"], (height, width)),
+        _sparse(node["constant"], (1, height)),
+        Limits(scalars, relations, values),
+        problem.is_maximum,
+        problem.offset,
+        _sparse(node["quadratic"], (width, width)) if "quadratic" in node else None,
+        variable_names,
+        row_names,
+        bool(node.integer("is_program")),
+    )
+
+
+def _cones(node: Node) -> tuple[list[Cone], list[str]]:
+    table, names = node["cones"], node.texts("names", None)
+    lengths = table.ints("length", None).tolist()
+    cones = list(
+        map(Cone, map(ConeKind, table.texts("kind", len(lengths))), lengths, table.texts("name", len(lengths)))
+    )
+    node.require(all(cone.length >= 0 and cone.is_possible for cone in cones), "has a cone of an impossible length")
+    node.require(len(names) in cone_starts(cones), "has names that do not fit its cones")
+    return cones, names
 
 
 def _readout(node: Node, width: int) -> Readout:
@@ -52,12 +123,6 @@ def _sparse(node: Node, shape: tuple[int, int]) -> Sparse:
     return Sparse(shape, rows, columns, values)
 
 
-def _is_symmetric(problem: Problem) -> bool:
-    mirror, a = problem.indices.mirror, problem.a
-    mirrored_keys = a.rows * problem.length + mirror[a.columns]
-    order = np.argsort(mirrored_keys)
-    return bool(
-        np.array_equal(mirrored_keys[order], a.rows * problem.length + a.columns)
-        and a.values.equals(a.values[order]).all()
-        and problem.c.equals(problem.c[mirror]).all()
-    )
+def _is_symmetric(layout: Layout, rows: Sparse) -> bool:
+    images = np.where(layout.in_hermitian(rows.columns), rows.columns, layout.mirror(rows.columns))
+    return rows.equals(Sparse.from_entries(rows.shape, rows.rows, images, rows.values))

@@ -17,14 +17,17 @@ from numpy.typing import NDArray
 from prviewer import __version__
 from prviewer.formats.common.atomic import replacing
 from prviewer.model.activity import Moment
+from prviewer.model.cones import Cone
 from prviewer.model.problem import Problem, Readout
 from prviewer.model.quality import Quality
+from prviewer.model.reformulation import Form
 from prviewer.model.result import Certificate, Exact, Nearby, Result, SideDiagnosis
 from prviewer.model.solution import Origin, Solution
 from prviewer.model.steps import Step
 from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import StandardForm
 from prviewer.session import ABSENT, FILE_FORMAT, FILE_VERSION
 from prviewer.session.hdf5.fraction_bytes import FractionBytes
 from prviewer.session.hdf5.tree import Joined, Tree, text_column, write_tree
@@ -139,11 +142,32 @@ def _problem(problem: Problem) -> Tree:
             "kind": text_column([block.kind for block in problem.blocks]),
             "size": _ints([block.size for block in problem.blocks]),
         },
-        "c": problem.c,
+        "cost": _sparse(problem.cost),
         "a": _sparse(problem.a),
         "b": problem.b,
+        "model": problem.reformulation and _model(problem.reformulation),
         "readouts": _numbered(map(_readout, problem.readouts)),
     }
+
+
+def _model(form: Form) -> Tree:
+    model, limits = form.model, form.model.limits
+    return {
+        "is_program": model.is_program,
+        "substitutes": isinstance(form, StandardForm) and form.substitutes,
+        "variables": _cones(model.variable_cones, model.variable_names),
+        "rows": _cones(model.row_cones, model.row_names),
+        "cost": _sparse(model.cost),
+        "a": _sparse(model.a),
+        "constant": _sparse(model.constant),
+        "quadratic": model.quadratic and _sparse(model.quadratic),
+        "limits": {"scalar": _ints(limits.scalars), "relation": _ints(limits.relations), "value": limits.values},
+    }
+
+
+def _cones(cones: Sequence[Cone], names: Sequence[str]) -> Tree:
+    table = {name: text_column([getattr(cone, name) for cone in cones]) for name in ("kind", "name")}
+    return {"cones": table | {"length": _ints([cone.length for cone in cones])}, "names": text_column(names)}
 
 
 def _readout(readout: Readout) -> Tree:

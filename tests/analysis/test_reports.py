@@ -12,7 +12,7 @@ from analysis.by_hand import NASTY, every_kind, flat, named_program, planted, po
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.measures.centrality import centrality
 from prviewer.analysis.measures.statistics import statistics
-from prviewer.analysis.reports.csv_tables import csv_text, write_history_csv, write_readouts_csv
+from prviewer.analysis.reports.csv_tables import csv_text, write_history_csv, write_values_csv
 from prviewer.analysis.reports.plain import text_report
 from prviewer.analysis.reports.web_page import html_report
 from prviewer.analysis.summaries.comparison import differences
@@ -81,7 +81,7 @@ def test_history_keeps_every_digit(tmp_path):
 
 
 def test_named_values_keep_every_digit_and_run_no_formula(tmp_path):
-    write_readouts_csv(tmp_path / "values.csv", named_program())
+    write_values_csv(tmp_path / "values.csv", named_program())
     first, second, row = rows_of(tmp_path / "values.csv")
     assert (first["name"], second["name"], row["table"], row["value"]) == (NASTY, "'=steel", "Rows", "")
     assert first["value"].startswith("3." + "3" * 30) and row["dual"] == first["value"]

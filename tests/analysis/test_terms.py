@@ -4,14 +4,14 @@ import pytest
 from small_programs import BLEND, program
 
 from prviewer.analysis.wording.terms import error_labels, model_role, names_of, size_text
-from prviewer.formats.posing import linear
 from prviewer.model.problem import Side
 from prviewer.model.quality import error_names
+from prviewer.proof.reformulations import standard_form
 
 
 @pytest.fixture(params=Side)
 def blend(request, monkeypatch):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: request.param)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: request.param)
     problem = program(BLEND)
     assert problem.side is request.param
     return problem

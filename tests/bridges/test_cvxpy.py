@@ -66,9 +66,7 @@ def test_a_matrix_variable_keeps_the_problem_small_and_is_right_to_the_last_bits
     assert result is solver.result
     assert result.proved
     assert result.lower_bound < Decimal(2).sqrt() < result.upper_bound < result.lower_bound + Decimal("1e-16")
-    (variables,) = result.problem.readouts
-    long_values = variables.evaluate(result.solution.x, result.solution.y)["value"]
-    assert_last_bits(long_values.hi[variables.names.index("X[1,1]")], 0.5)
+    assert_last_bits(float(result.values()["X[1,1]"]["value"]), 0.5)
 
 
 def test_a_matrix_inequality_keeps_the_problem_small_and_is_right_to_the_last_bits():
@@ -196,7 +194,7 @@ def test_the_run_is_saved_and_shown_with_names_as_text(tmp_path):
     cp.Problem(cp.Minimize(x), [x >= 1]).solve(solver=solver)
     prviewer.save_session(tmp_path / "run.h5", solver.result)
     result = prviewer.load_session(tmp_path / "run.h5")
-    assert result.problem.readouts[0].names == ("<b>=1+1",)
+    assert result.problem.model.variable_names == ["<b>=1+1"]
     page = replace(result, message="<i>", problem=replace(result.problem, name="<u>"))._repr_html_()
     assert f"{result.lower_bound} (proved)" in page
     assert "&lt;i&gt;" in page

@@ -3,9 +3,10 @@ import math
 import pytest
 from format_samples import CBF, contents
 
-from prviewer.formats.problems import cbf
 from prviewer.method.solve import refine
+from prviewer.model import values
 from prviewer.model.problem import Side
+from prviewer.proof.reformulations import standard_form
 
 # max 2 x0 + x1 such that [[1, x0], [x0, 4]] is psd, x1 <= 0, x1 + 3 >= 0 and x2 = 0, with a row that is free.
 INEQUALITY = (
@@ -30,14 +31,14 @@ PACKED = "VER|4|OBJSENSE|MIN|VAR|1 1|F 1|CON|6 1|SVECPSD 6|OBJACOORD|1|0 1|ACOOR
     ids=["primal", "inequality", "rotated", "packed"],
 )
 def test_either_posing_solves_the_users_problem(read, monkeypatch, side, text, optimum, variables, duals):
-    monkeypatch.setattr(cbf, "best_side", lambda _: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     problem = read(text.replace("|", "\n"))
     result = refine(problem)
-    columns, rows = (readout.evaluate(*result.solution.parts(problem)[:2]) for readout in problem.readouts)
+    columns, rows = (table.columns for table in values.tables(problem, result.solution))
     assert float(result.objective) == pytest.approx(optimum, abs=1e-14)
-    assert columns["value"].hi == pytest.approx(variables, abs=1e-6) and rows["dual"].hi == pytest.approx(
-        duals, abs=1e-6
-    )
+    assert columns["value"].hi[: len(variables)] == pytest.approx(variables, abs=1e-6) and rows["dual"].hi[
+        : len(duals)
+    ] == pytest.approx(duals, abs=1e-6)
 
 
 def test_a_standard_form_keeps_its_side(read):

@@ -11,9 +11,9 @@ from format_samples import CBF, MPS, SDPA, SDPA_DENSE, SDPT3, SEDUMI, cells, con
 from scipy import sparse
 
 from prviewer import InputError, problem_from_arrays
-from prviewer.formats.posing import linear
 from prviewer.model.problem import Side
 from prviewer.numerics.rational import Rational
+from prviewer.proof.reformulations import standard_form
 
 THIRTY = "0.999999999999999999999999999999"
 LONG = "0.25" + "0" * 6000 + "1"
@@ -36,8 +36,7 @@ def exact_c(problem):
 
 
 def assert_one_form(problem):
-    matrices = [matrix for readout in problem.readouts for matrix in readout.fields.values()]
-    parts = [problem.c, problem.b, *(matrix.values for matrix in (problem.a, *matrices))]
+    parts = [problem.c, problem.b, problem.a.values]
     assert {isinstance(part, Rational) for part in parts} == {not problem.short_decimals}
 
 
@@ -80,7 +79,7 @@ def test_the_root_of_two_leaves_a_radius_that_holds(read, word):
 @numbers
 @pytest.mark.parametrize("side", Side)
 def test_mps_keeps_every_digit(read, monkeypatch, side, word, value):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     text = MPS.replace("17.9", word).replace("-0.1", word).replace("0.5", word)
     problem = read(text)
     found = {abs(number) for part in (problem.exact.c, problem.exact.b) for number in part.fractions()}
@@ -267,6 +266,6 @@ def test_a_false_entry_of_a_logical_matrix_is_zero(read):
 
 
 def test_no_line_of_an_mps_file_is_dropped_or_taken_from_another_set(read):
-    assert read(MPS.replace("stools", "*")).readouts[0].names == ("chairs", "tables", "*")
+    assert read(MPS.replace("stools", "*")).model.variable_names == ["chairs", "tables", "*"]
     two_sets = MPS.replace("RANGES", "    other     wood      5\n              glue      7\nRANGES")
     assert contents(read(two_sets)) == contents(read(MPS))

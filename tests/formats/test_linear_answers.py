@@ -10,13 +10,13 @@ import pytest
 from format_samples import ANSWERS_WITH_DUALS, ANSWERS_WITHOUT_DUALS, MPS
 
 from prviewer import Settings, check, read_solution, refine
-from prviewer.analysis.measures.named_values import named_values
-from prviewer.analysis.reports.csv_tables import write_readouts_csv
+from prviewer.analysis.reports.csv_tables import write_values_csv
 from prviewer.cli.main import main
 from prviewer.formats.points.linear import readers
-from prviewer.formats.posing import linear
 from prviewer.formats.reading import FileKind, identify
 from prviewer.model.problem import Side
+from prviewer.model.values import tables
+from prviewer.proof.reformulations import standard_form
 
 ANSWERS = ANSWERS_WITH_DUALS | ANSWERS_WITHOUT_DUALS
 
@@ -71,7 +71,7 @@ KNOWN = {  # text, values, duals
 
 @pytest.fixture(params=list(Side))
 def either_side(request, monkeypatch):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: request.param)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: request.param)
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def workshop(read):
 
 
 def assert_is(problem, point, values, duals, error=1e-30):
-    columns, rows = (named_values(problem, point, readout) for readout in problem.readouts)
+    columns, rows = (table.columns for table in tables(problem, point))
     assert columns["value"].hi == pytest.approx(values, abs=error)
     if duals is None:
         assert point.of(problem.side.opposite) is None
@@ -180,13 +180,13 @@ def test_a_file_without_zeros_that_lacks_more_is_doubted(saved, capsys, name):
 def test_a_basis_gives_its_vertex_to_every_digit(read):
     problem = read("Minimize\n x\nSubject To\n third: 3 x >= 1\nEnd\n")
     point = read("NAME  VALUES\n XL x  third  0.333\nENDATA\n", problem)
-    assert abs(named_values(problem, point, problem.readouts[0])["value"].fractions()[0] - Fraction(1, 3)) < 1e-32
+    assert abs(tables(problem, point)[0].columns["value"].fractions()[0] - Fraction(1, 3)) < 1e-32
 
 
 @pytest.mark.parametrize("tolerance", [1e-16, 1e-60])
 def test_our_own_table_reads_back(tmp_path, read, tolerance):
     problem = read(MPS.replace("chairs", "=1,2  ").replace("hours     3", "hours     7"))
-    write_readouts_csv(tmp_path / "values.csv", refine(problem, settings=Settings(tolerance=tolerance)))
+    write_values_csv(tmp_path / "values.csv", refine(problem, settings=Settings(tolerance=tolerance)))
     assert check(problem, read_solution(tmp_path / "values.csv", problem)).quality.worst_error < tolerance / 100
 
 

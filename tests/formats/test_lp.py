@@ -45,7 +45,7 @@ def test_the_optimum_is_that_of_the_model_as_written(tmp_path, name):
 
 def test_a_bound_between_two_numerals_is_noted_or_refused(tmp_path):
     problem = read(tmp_path, LP_BY_HIGHS)
-    assert problem.readouts[0].names == ("7", "1D1", ".5", "1e3") and "taken to be 7" in problem.notes[0]
+    assert problem.model.variable_names == ["7", "1D1", ".5", "1e3"] and "taken to be 7" in problem.notes[0]
     with pytest.raises(InputError, match=r"which side of '\.5 <= 7' is the column"):
         read(tmp_path, LP_BY_HIGHS.replace(" 2 <= 7", " .5 <= 7"))
 
@@ -67,7 +67,7 @@ def test_what_its_writer_may_not_have_meant_is_noted(tmp_path, text, words):
 
 def test_names_are_kept_and_marks_are_noted(tmp_path):
     problem = read(tmp_path, "Min\n x + y\nst\n x >= 1\n c1: y >= 1\nGen\n y\nSOS\n s: S1 :: x:1 y:2\nEnd")
-    assert [readout.names for readout in problem.readouts] == [("x", "y"), ("c1_", "c1")]
+    assert (problem.model.variable_names, problem.model.row_names) == (["x", "y"], ["c1_", "c1"])
     assert ["integer" in problem.notes[0], "ordered sets" in problem.notes[1]] == [True, True]
 
 

@@ -5,6 +5,7 @@ import pytest
 from format_samples import MOSEK_PROB, cells
 
 from prviewer.method.solve import refine
+from prviewer.model import values
 from prviewer.model.problem import Side
 
 INF, ROOT = np.inf, 2**0.5
@@ -18,9 +19,11 @@ CORNER = {"subi": 1, "subj": 1, "subk": 1, "subl": 1, "val": 1.0}
 
 
 def tables(problem, solution):
+    counts = len(problem.model.variable_names), len(problem.model.row_names)
     return [
-        {heading: values.hi.tolist() for heading, values in readout.evaluate(solution.x, solution.y).items()}
-        for readout in problem.readouts
+        {heading: column.hi[:count].tolist() for heading, column in table.columns.items()}
+        for table, count in zip(values.tables(problem, solution), counts, strict=False)
+        if count
     ]
 
 
@@ -53,7 +56,7 @@ def test_optima(read, prob, optimum):
 def test_values_and_duals_go_by_the_files_names(read):
     problem = read(MOSEK_PROB | {"buc": [3, 7, 2], "names": {"var": cells("t", "u", "v"), "con": cells("a", "a", "b")}})
     variables, rows = tables(problem, refine(problem).solution)
-    assert [readout.names for readout in problem.readouts] == [("t", "u", "v"), ("c1", "c2", "c3")]
+    assert (problem.model.variable_names, problem.model.row_names) == (["t", "u", "v"], ["c1", "c2", "c3"])
     assert variables["value"] == pytest.approx([5, 3, 4]) and rows["activity"] == pytest.approx([3, 4, 2])
     assert rows["dual"] == pytest.approx([0.6, 0.8, 1])
 

@@ -5,24 +5,24 @@ import pytest
 from format_samples import MPS, contents
 
 from prviewer.formats.arrays import solution_from_arrays
-from prviewer.formats.posing import linear
 from prviewer.method.solve import refine
+from prviewer.model import values
 from prviewer.model.problem import Side
+from prviewer.proof.reformulations import standard_form
 
 
 def tables(result):
-    x, y, _ = result.solution.parts(result.problem)
     return {
-        heading: dict(zip(readout.names, values.hi.round(12).tolist(), strict=True))
-        for readout in result.problem.readouts
-        for heading, values in readout.evaluate(x, y).items()
+        heading: dict(zip(table.names, column.hi.round(12).tolist(), strict=True))
+        for table in values.tables(result.problem, result.solution)
+        for heading, column in table.columns.items()
     }
 
 
 @pytest.mark.parametrize("side", Side)
 @pytest.mark.parametrize("sense", [1, -1])
 def test_values_and_duals_carry_the_users_names_and_signs(read, monkeypatch, side, sense):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     text = MPS if sense > 0 else MPS.replace("MAX", "MIN").replace("profit    ", "profit    -").replace("--", "")
     result = refine(read(text))
     assert result.problem.side is side and abs(Fraction(result.objective) - sense * Fraction("36.1")) < 1e-14
@@ -178,7 +178,7 @@ def test_fixed_cards_continue_a_column_and_may_be_numbered(read, numbered):
     lines = CARDS.splitlines()
     problem = read("\n".join(f"{line:72}CARD{k:04}" if numbered else line for k, line in enumerate(lines)))
     assert refine(problem).objective == 2 * 2 + 5 * 1 + 1
-    assert problem.readouts[0].names == ("X", "Y", "SPARE")
+    assert problem.model.variable_names == ["X", "Y", "SPARE"]
     assert "GLPK" in problem.notes[0]
 
 

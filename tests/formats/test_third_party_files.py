@@ -87,8 +87,7 @@ def test_control1_is_the_same_from_sdpa_and_sedumi(shared):
 def test_netlib_sizes_and_optima(shared):
     for row in index(shared / "netlib"):
         problem = read_problem(shared / "netlib" / row["file"])
-        columns, rows = problem.readouts
-        found = len(rows.names), len(columns.names), len(rows.fields["activity"].rows)
+        found = *problem.model.a.shape, len(problem.model.a.rows)
         assert found == (int(row["rows"]), int(row["columns"]), int(row["nonzeros"]))
         assert problem.short_decimals and len(problem.notes) == bool(problem.offset)
         assert all("GLPK adds it" in note for note in problem.notes)

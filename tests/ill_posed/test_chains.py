@@ -10,7 +10,7 @@ from prviewer.model.problem import Side
 from prviewer.model.result import Certificate, CertificateKind
 from prviewer.numerics.dd import DD
 from prviewer.proof.certificates import replayed
-from prviewer.proof.faces import Faces
+from prviewer.proof.reformulations.faces import Faces
 
 
 def passed(problem, side, directions, ray=None):

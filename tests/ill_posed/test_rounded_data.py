@@ -9,7 +9,6 @@ from ill_posed_problems import golden, halpern, matrix_problem, unit
 from planted import exact_problem, long, rationals
 
 from prviewer import Settings, Solution, check, refine
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.proof.nearby import Jansson
 
 ROUNDED = Settings(data="rounded")
@@ -59,7 +58,7 @@ def test_a_plateau_on_data_that_were_not_rounded_is_not_believed(tiny, data):
     rows = [[*unit(2, 0, 0).ravel(), 1, 0], [0, 0, 0, Fraction(tiny), 0, 1]]
     problem = exact_problem([("psd", 2), ("diagonal", 2)], [0, -1, -1, 0, 0, 0], rows, [tiny, 1])
     result = refine(problem, settings=Settings(data=data))
-    assert not looks_rounded(problem)
+    assert not problem.looks_rounded
     assert result.termination == "optimal" and result.lower_bound <= -2 <= result.upper_bound
     assert abs(result.objective + 2) < 1e-15
 
@@ -67,7 +66,7 @@ def test_a_plateau_on_data_that_were_not_rounded_is_not_believed(tiny, data):
 def test_rounding_that_does_no_harm_leaves_one_value():
     problem = golden(Fraction(1 / 3))
     written, meant = refine(problem), refine(problem, settings=ROUNDED)
-    assert looks_rounded(problem) and written.nearby is None and meant.nearby is None
+    assert problem.looks_rounded and written.nearby is None and meant.nearby is None
     assert written.proved and (meant.lower_bound, meant.upper_bound) == (written.lower_bound, written.upper_bound)
 
 
@@ -84,7 +83,7 @@ def test_rounding_that_does_no_harm_leaves_one_value():
     ],
 )
 def test_which_numbers_look_rounded(number, is_rounded):
-    assert looks_rounded(exact_problem([("diagonal", 1)], [number], [[1]], [1])) == is_rounded
+    assert exact_problem([("diagonal", 1)], [number], [[1]], [1]).looks_rounded == is_rounded
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -12,7 +12,7 @@ from prviewer.model.result import CertificateKind
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.proof.certificates import prove_interior, prove_ray, replayed
-from prviewer.proof.faces import Faces
+from prviewer.proof.reformulations.faces import Faces
 
 
 def statuses(diagnosis):

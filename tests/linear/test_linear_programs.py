@@ -10,15 +10,15 @@ from small_programs import lp, problem_of
 
 import prviewer
 from prviewer import Settings, refine
-from prviewer.formats.posing import linear
 from prviewer.formats.problems.mps import read_mps
 from prviewer.method.linear import highs, iterative_refinement, vertex
-from prviewer.method.linear.structure import Structure
+from prviewer.method.linear.singleton_rows import Presolved
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.proof.certificates import prove_ray
+from prviewer.proof.reformulations import standard_form
 
 each_side = pytest.mark.parametrize("side", Side)
 
@@ -72,13 +72,13 @@ def test_of_several_optimal_vertices_the_start_is_kept(chosen, y):
 
 @each_side
 def test_bounds_and_slacks_are_no_part_of_the_matrix(monkeypatch, side):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     problem = mps(
         " L r\n G s",
         " p cost -1 r 3\n p s 1\n q cost -1 r 7\n q s 1",
         "RHS\n b r 10 s 1\nBOUNDS\n UP b p 2\n LO b q 0.1\n UP b q 5",
     )
-    assert problem.side is side and Structure(problem).program.matrix.shape == (2, 2)
+    assert problem.side is side and Presolved(problem).program.matrix.shape == (2, 2)
     assert_exact(refine(problem), Fraction(-18, 7))
 
 
@@ -147,7 +147,7 @@ def test_fractions_that_would_take_too_long_give_way_to_intervals(monkeypatch):
     ids=["rows", "barely", "bounds", "both sides", "a ray", "a nearly level ray"],
 )
 def test_no_optimum_is_shown_by_a_proved_ray(monkeypatch, side, rows, columns, rest, ending):
-    monkeypatch.setattr(linear, "_side_for", lambda *_: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     result = refine(problem := mps(rows, columns, rest))
     (ray,) = result.certificates
     assert result.termination == ending and ray.proved and prove_ray(problem, ray.side, ray.vector)

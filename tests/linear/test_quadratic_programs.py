@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from prviewer import Settings, refine
-from prviewer.analysis.measures.named_values import named_values
 from prviewer.bridges.starts import start_with, why_not
 from prviewer.formats.problems.mps import read_mps
+from prviewer.model import values
 from prviewer.model.errors import InputError
 from prviewer.model.quality import measure
 from prviewer.model.solution import Solution
@@ -35,9 +35,9 @@ def program(section, head=HEAD):
 def tables(result):
     point = Solution(result.exact.x, result.exact.y, digits=100)
     return {
-        heading: values.fractions()
-        for readout in result.problem.readouts
-        for heading, values in named_values(result.problem, point, readout).items()
+        heading: column.fractions()
+        for table in values.tables(result.problem, point)
+        for heading, column in table.columns.items()
     }
 
 
@@ -49,7 +49,7 @@ def test_values_and_duals_carry_the_users_names_and_signs(sense):
     result = refine(problem)
     assert result.termination == "optimal" and result.exact.sharp
     assert result.exact.lower_bound == sense * Fraction(43, 5)
-    assert [readout.names for readout in problem.readouts] == [("p", "q", "r"), ("sum",)]
+    assert (problem.model.variable_names, problem.model.row_names) == (["p", "q", "r"], ["sum"])
     assert tables(result) == {
         "value": [Fraction(2, 5), Fraction(8, 5), 0],
         "reduced cost": [0, 0, sense * Fraction(24, 5)],

@@ -15,8 +15,8 @@ from prviewer.method.cones.product import Cone, inverses, products, transposed
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.method.kkt.projectors import NormalEquations
 from prviewer.method.kkt.solver import KKTSolver, Route
+from prviewer.method.presolve.arrows import as_arrows
 from prviewer.method.presolve.presolver import presolve
-from prviewer.method.presolve.real_cones import embed_cones
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
@@ -135,7 +135,7 @@ def test_the_arrows_of_a_long_cone_stay_sparse_and_keep_an_interior_point_inside
     n = 2000
     a = sparse.hstack([sparse.csr_array((n, 1)), sparse.eye_array(n)])
     problem = problem_of([(BlockKind.LORENTZ, n + 1)], np.eye(1, n + 1)[0], a, np.ones(n))
-    arrows, y = embed_cones(problem), np.random.default_rng(0).normal(size=n)
+    arrows, y = as_arrows(problem), np.random.default_rng(0).normal(size=n)
     core = arrows.core
     assert len(core.blocks) > 60 and np.bincount(core.a.columns).max() < 20
     z = core.slack(arrows.restrict(Solution(y=DD.of(0.999 * y / np.linalg.norm(y)))).y).hi

@@ -38,7 +38,7 @@ def no_grace(monkeypatch):
 @pytest.mark.parametrize(
     "module",
     [
-        "proof.faces",
+        "proof.reformulations.faces",
         "proof.prover",
         "proof.exact_points",
         "numerics.elimination",
@@ -67,7 +67,7 @@ def test_a_stop_is_heard_while_exact_points_are_sought():
 
 @pytest.mark.usefixtures("no_grace")
 def test_a_stop_is_heard_while_a_diagnosis_proves_a_face():
-    found = diagnose(weakly_infeasible(), should_stop=(stop := StopInside("proof.faces")))
+    found = diagnose(weakly_infeasible(), should_stop=(stop := StopInside("proof.reformulations.faces")))
     assert stop.is_heard and found.x_side.status != "infeasible" and found.y_side.status == "undecided"
 
 

@@ -122,7 +122,7 @@ def _not_unique(problem: Problem, pairing: Pairing, side: Side, cause: str) -> F
         lead, verb = ("The", "are") if pairing.is_exact else ("If that is right, the", "may be")
         return Finding(f"{lead} problem is degenerate: other {which} {verb} optimal too.", ViewKey.SPECTRA)
     name = "X" if side is Side.X else "y"
-    gloss = f" ({'your variables' if side is problem.side else 'the duals'})" if problem.readouts else ""
+    gloss = f" ({'your variables' if side is problem.side else 'the duals'})" if problem.has_names else ""
     text = f"If these ranks are right, the problem is degenerate and may have more than one optimal {name}{gloss}"
     return Finding(f"{text}: {cause}.", ViewKey.SPECTRA)
 

@@ -41,7 +41,7 @@ def start_findings(selection: Selection) -> Iterator[Finding]:
     text = (
         f"{subject} {'had' if selection.index else 'has'} a worst error of {rough(first.worst_error)}, set by {cause}."
     )
-    if result.problem.readouts and result.start.of(result.problem.side.opposite) is None:
+    if result.problem.has_names and result.start.of(result.problem.side.opposite) is None:
         text += " It has no duals, so they count as zero."
     text = " ".join([text, *doubts_about(result.start)])
     if (dropped_at := selection.start_dropped_at) is not None:

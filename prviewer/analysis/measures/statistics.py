@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from prviewer.analysis.wording.terms import Program, names_of, program_of
+from prviewer.analysis.wording.terms import program_kind, program_of
 from prviewer.analysis.wording.words import block_summary, rough
 from prviewer.model.blocks import Block, BlockKind
+from prviewer.model.model import Model
 from prviewer.model.problem import Problem, Side
 from prviewer.numerics.numbers import Floats, Ints
 
@@ -14,7 +15,7 @@ def statistics(problem: Problem) -> list[tuple[str, str]]:
     if program := program_of(problem):
         return _of_program(problem, program)
     unknowns = sum(map(dimension, problem.blocks))
-    in_a, in_c = _unknowns_among(problem, problem.a.columns), _unknowns_among(problem, np.flatnonzero(problem.c.hi))
+    in_a, in_c = _unknowns_among(problem, problem.a.columns), _unknowns_among(problem, problem.cost.columns)
     return [
         ("Posed as", _posed(problem)),
         ("Constraints", f"{problem.m:,}"),
@@ -25,39 +26,28 @@ def statistics(problem: Problem) -> list[tuple[str, str]]:
         ("Nonzeros in C", _share(in_c, unknowns)),
         ("Range of |A|", _range(problem.a.values.hi)),
         ("Range of |b|", _range(problem.b.hi)),
-        ("Range of |C|", _range(problem.c.hi)),
+        ("Range of |C|", _range(problem.cost.values.hi)),
         ("Row norms of A", _range(row_norms(problem), with_median=True)),
     ]
 
 
-def _of_program(problem: Problem, program: Program) -> list[tuple[str, str]]:
-    """Its own matrix is that of the rows' activities."""
-    rows, columns = program.shape
-    activities = program.rows.fields.get("activity") if program.rows else None
-    entries = activities.values.hi if activities else np.empty(0)
+def _of_program(problem: Problem, program: Model) -> list[tuple[str, str]]:
+    (rows, columns), entries = program.a.shape, program.a.values.hi
     form = (
         "(P): X holds the columns and the slacks, y the duals, and Z the multipliers of the inequalities"
         if problem.side is Side.X
         else "(D): y holds the columns, Z the slacks, and X the multipliers of the rows and bounds"
     )
     return [
-        ("Kind", f"a {program.kind}, to be {'maximised' if problem.is_maximum else 'minimised'}"),
+        ("Kind", f"a {program_kind(program)}, to be {'maximised' if problem.is_maximum else 'minimised'}"),
         ("Rows", f"{rows:,}"),
         ("Columns", f"{columns:,}"),
         ("Nonzeros", _share(len(entries), rows * columns)),
         ("Their range", _range(entries)),
-        ("Range of costs", _range((problem.c if problem.side is Side.X else problem.b).hi[_own(problem, program)])),
-        (
-            "Range of limits",
-            _range(problem.b.hi if problem.side is Side.X else problem.c.hi[list(names_of(problem).indices)]),
-        ),
+        ("Range of costs", _range(program.cost.values.hi)),
+        ("Range of limits", _range(program.limits.values.hi)),
         ("Solved as", form),
     ]
-
-
-def _own(problem: Problem, program: Program) -> Ints:
-    """The entries of X, or of y, that are columns."""
-    return program.columns.fields["value"].columns - (0 if problem.side is Side.X else problem.length)
 
 
 def dimension(block: Block) -> int:

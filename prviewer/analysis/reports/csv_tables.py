@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from os import PathLike
 
-from prviewer.analysis.measures.named_values import named_values
 from prviewer.analysis.measures.probes import iterations
 from prviewer.formats.common.atomic import replacing
 from prviewer.model.result import Result
 from prviewer.model.steps import Step
+from prviewer.model.values import tables
 from prviewer.numerics.decimals import texts
 
 HISTORY_COLUMNS = (
@@ -30,17 +30,15 @@ def write_history_csv(path: str | PathLike[str], result: Result) -> None:
     write_table(path, HISTORY_COLUMNS, map(history_row, result.steps))
 
 
-def write_readouts_csv(path: str | PathLike[str], result: Result) -> None:
+def write_values_csv(path: str | PathLike[str], result: Result) -> None:
     """A row for each named quantity of the best point. Cells stay empty under the headings of other tables."""
-    readouts = result.problem.readouts
-    headings = list(dict.fromkeys(heading for readout in readouts for heading in readout.fields))
-    rows = []
-    for readout in readouts:
-        named = named_values(result.problem, result.solution, readout)
-        columns = {heading: texts(values, result.solution.digits) for heading, values in named.items()}
-        for row, name in enumerate(readout.names):
+    found = tables(result.problem, result.solution)
+    headings, rows = list(dict.fromkeys(heading for table in found for heading in table.columns)), []
+    for table in found:
+        columns = {heading: texts(values, result.solution.digits) for heading, values in table.columns.items()}
+        for row, name in enumerate(table.names):
             cells = [columns[heading][row] if heading in columns else "" for heading in headings]
-            rows.append([csv_text(readout.title), csv_text(name), *cells])
+            rows.append([csv_text(table.title), csv_text(name), *cells])
     write_table(path, ["table", "name", *map(csv_text, headings)], rows)
 
 

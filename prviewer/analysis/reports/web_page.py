@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 
 from prviewer import __version__
 from prviewer.analysis.findings.gathering import findings
-from prviewer.analysis.measures.named_values import named_values
 from prviewer.analysis.measures.statistics import statistics
 from prviewer.analysis.reports import markup
 from prviewer.analysis.reports.rows import error_cell, error_rows, summary_rows
@@ -16,6 +15,7 @@ from prviewer.analysis.wording.digits import width_text
 from prviewer.analysis.wording.words import kind_text
 from prviewer.model.result import Result
 from prviewer.model.settings import DECLARATIONS
+from prviewer.model.values import tables
 from prviewer.numerics.decimals import texts
 
 _MOST_ROWS = 500  # a browser is slow with more, and the CSV export has them all
@@ -38,7 +38,7 @@ def html_report(
         markup.section("Comparison", _comparison(compared) if compared else ""),
         markup.section("Plots", "".join(markup.picture(title, png) for title, png in (pictures or {}).items())),
         feasibility if seeks_optimum else "",
-        *_readouts(result),
+        *_values(result),
         markup.section("Problem", markup.facts(statistics(problem))),
         markup.section("Notes on the input", markup.bullets((note, "") for note in problem.notes)),
         markup.section("Start", markup.facts(start_report(result))),
@@ -60,15 +60,14 @@ def _account(account: SideAccount) -> str:
     return markup.element("h3", f"{account.title}: {account.status_text}") + markup.facts(account.lines)
 
 
-def _readouts(result: Result) -> Iterable[str]:
+def _values(result: Result) -> Iterable[str]:
     if not may_have_optimum(result):
         return
-    for readout in result.problem.readouts:
-        named = named_values(result.problem, result.solution, readout)
+    for title, names, named in tables(result.problem, result.solution):
         columns = {heading: texts(each[:_MOST_ROWS], result.solution.digits) for heading, each in named.items()}
-        rows = zip(readout.names[:_MOST_ROWS], *columns.values(), strict=True)
+        rows = zip(names[:_MOST_ROWS], *columns.values(), strict=True)
         table = markup.table([["Name", *columns], *rows])
-        yield markup.section(readout.title, table + _omitted(len(readout.names), "the first"))
+        yield markup.section(title, table + _omitted(len(names), "the first"))
 
 
 def _steps(result: Result) -> str:

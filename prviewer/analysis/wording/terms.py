@@ -9,41 +9,26 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from prviewer.analysis.wording.words import block_summary, counted, listed
-from prviewer.model.blocks import BlockKind
-from prviewer.model.problem import Problem, Readout, Side
-from prviewer.numerics.numbers import Ints
-from prviewer.numerics.sparse import Sparse
+from prviewer.model.model import Model
+from prviewer.model.problem import Problem, Side
 
 SIDE_NAMES = {Side.X: "(P)", Side.Y: "(D)"}
 
 
-@dataclass(frozen=True, eq=False)
-class Program:
-    """A linear or quadratic program, as its file has it."""
-
-    columns: Readout
-    rows: Readout | None
-    is_quadratic: bool
-
-    @property
-    def kind(self) -> str:
-        return "quadratic program" if self.is_quadratic else "linear program"
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows.names) if self.rows else 0, len(self.columns.names)
+def program_of(problem: Problem) -> Model | None:
+    """The model, if it was written as a linear or quadratic program."""
+    return problem.model if problem.reformulation and problem.model.is_program else None
 
 
-def program_of(problem: Problem) -> Program | None:
-    readouts = {readout.title: readout for readout in problem.readouts}
-    return Program(readouts["Columns"], readouts.get("Rows"), not problem.is_linear) if "Columns" in readouts else None
+def program_kind(program: Model) -> str:
+    return "quadratic program" if program.quadratic else "linear program"
 
 
 def size_text(problem: Problem, between: str = "; ") -> str:
     """Such as "21 constraints; PSD 10×10", or "linear program; 96 rows and 79 columns"."""
     if program := program_of(problem):
-        rows, columns = program.shape
-        return f"{program.kind}{between}{counted(rows, 'row')} and {counted(columns, 'column')}"
+        rows, columns = program.a.shape
+        return f"{program_kind(program)}{between}{counted(rows, 'row')} and {counted(columns, 'column')}"
     return f"{counted(problem.m, 'constraint')}{between}{block_summary(problem.blocks)}"
 
 
@@ -101,45 +86,18 @@ _known = WeakKeyDictionary[Problem, Names]()
 
 def names_of(problem: Problem) -> Names:
     if problem not in _known:
-        program = program_of(problem)
-        _known[problem] = _of_program(problem, program) if program else Names(_of_readouts(problem), {})
+        _known[problem] = _names(problem) if problem.reformulation else Names({}, {})
     return _known[problem]
 
 
-def _of_readouts(problem: Problem) -> dict[int, str]:
-    """Each constraint whose multiplier is, by itself, one of the named values."""
-    names: dict[int, str] = {}
-    for readout in reversed(problem.readouts):
-        for matrix in readout.fields.values():
-            index = matrix.columns - problem.length
-            chosen = _alone(matrix.rows) & (index >= 0) & (index < problem.m) & (np.abs(matrix.values.hi) == 1)
-            pairs = zip(index[chosen].tolist(), matrix.rows[chosen].tolist(), strict=True)
-            names |= {each: f"constraint {each + 1} ({readout.names[row]})" for each, row in pairs}
-    return names
-
-
-def _of_program(problem: Problem, program: Program) -> Names:
-    """Values and duals are entries of (X, y). The rest are bounds of columns, and slacks, which A ties to those."""
-    named = _entries("column", program.columns, program.columns.fields["value"])
-    if program.rows:
-        named |= _entries("row", program.rows, program.rows.fields["dual"])
-    constraints = {key - problem.length: name for key, name in named.items() if 0 <= key - problem.length < problem.m}
-    indices = {key: name for key, name in named.items() if key < problem.length}
-    a = problem.a
-    if problem.side is Side.X:
-        unnamed = ~np.isin(a.rows, list(constraints)) & np.isin(a.columns, list(indices))
-        pairs = zip(a.rows[unnamed].tolist(), a.columns[unnamed].tolist(), strict=True)
-        constraints |= {row: f"bound of {indices[place]}" for row, place in pairs}
-    squares = np.repeat([block.kind is BlockKind.ROTATED_LORENTZ for block in problem.blocks], np.diff(problem.starts))
-    ties = _alone(a.columns) & ~squares[a.columns]
-    pairs = zip(a.rows[ties].tolist(), a.columns[ties].tolist(), strict=True)
-    return Names(constraints, {place: constraints[row] for row, place in pairs if row in constraints} | indices)
-
-
-def _entries(noun: str, readout: Readout, matrix: Sparse) -> dict[int, str]:
-    pairs = zip(matrix.columns.tolist(), matrix.rows.tolist(), strict=True)
-    return {column: f"{noun} {readout.names[row]}" for column, row in pairs}
-
-
-def _alone(indices: Ints) -> np.ndarray:
-    return np.bincount(indices)[indices] == 1
+def _names(problem: Problem) -> Names:
+    model, (of_x, of_y) = problem.model, problem.form.scalars
+    names = model.names(np.arange(model.width + model.height))
+    if not model.is_program:
+        return Names({k: f"constraint {k + 1} ({names[each]})" for k, each in enumerate(of_y.tolist())}, {})
+    names = [f"{'column' if k < model.width else 'row'} {name}" for k, name in enumerate(names)]
+    bounds = [
+        f"bound of {name}" if k < model.width and problem.side is Side.X else name for k, name in enumerate(names)
+    ]
+    indices = {k: (names if k < model.width else bounds)[each] for k, each in enumerate(of_x.tolist()) if each >= 0}
+    return Names({k: bounds[each] for k, each in enumerate(of_y.tolist()) if each >= 0}, indices)

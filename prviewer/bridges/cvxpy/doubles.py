@@ -10,7 +10,7 @@ from prviewer.model.solution import Solution
 from prviewer.model.spectra import min_eigenvalue
 from prviewer.model.verdict import scale_of
 from prviewer.numerics.dd import DD
-from prviewer.numerics.numbers import Bools, Floats, Numbers
+from prviewer.numerics.numbers import Bools, Floats
 
 MET = 1e-9
 """A tenth of what solvers that work in doubles call feasible."""
@@ -51,15 +51,14 @@ def _is_whole(point: Solution) -> bool:
 
 @np.errstate(all="ignore")
 def _rounded(translation: Translation, result: Result, point: Solution, visible: Bools) -> Doubles:
-    long = translation.read(translation.variables, point.x, point.y).plain
-    duals = translation.read(translation.duals, point.x, point.y).hi
+    long, duals = translation.read(point)
     miss, drift = _misses(translation, DD(long.hi, np.where(visible, 0.0, long.lo)), result)
-    return Doubles(long.hi, duals, miss, drift)
+    return Doubles(long.hi, duals.hi, miss, drift)
 
 
-def _misses(translation: Translation, variables: Numbers, result: Result) -> tuple[float, float]:
+def _misses(translation: Translation, variables: DD, result: Result) -> tuple[float, float]:
     model, objective = translation.as_stated, float(result.objective)
-    slack = model.slack(variables)
+    slack = model.slack(variables := variables.signed(model.sign))
     if not np.isfinite([*slack.hi, *variables.hi, objective]).all():
         return np.inf, np.inf
     outside = max(np.abs(slack.hi[: translation.program.dims.zero]).max(initial=0), -min_eigenvalue(model, slack))

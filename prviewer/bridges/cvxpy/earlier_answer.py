@@ -18,7 +18,7 @@ from prviewer.bridges.cvxpy.users_model import held_duals, held_values
 from prviewer.bridges.starts import DIVERGED
 from prviewer.model.solution import Origin, Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.numerics.numbers import Floats
 
 KEPT = "prviewer's start"
 """Under this key, the attributes of a solution carry a whole answer to the next solve."""
@@ -30,13 +30,8 @@ _PROJECTED = 1e-3  # how far CVXPY may have moved a value, to give it the sign t
 class Answer:
     """In the order of our program's columns and rows."""
 
-    variables: Numbers
-    duals: Numbers
-
-    @staticmethod
-    def of(translation: Translation, point: Solution) -> "Answer":
-        matrices = translation.variables, translation.duals
-        return Answer(*(translation.read(matrix, point.x, point.y).plain for matrix in matrices))
+    variables: DD
+    duals: DD
 
 
 def keep_clarabels_answer(model: cvxpy.Problem) -> None:

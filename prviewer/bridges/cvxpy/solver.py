@@ -20,11 +20,12 @@ from prviewer.bridges.cvxpy.earlier_answer import KEPT, Answer, keep_clarabels_a
 from prviewer.bridges.cvxpy.options import settings_in, start_solver_in
 from prviewer.bridges.cvxpy.symmetry import symmetrised, with_even_equations
 from prviewer.bridges.cvxpy.translation import Translation, translate
-from prviewer.bridges.cvxpy.users_model import entries_of, model_with
+from prviewer.bridges.cvxpy.users_model import model_with, names_in
 from prviewer.bridges.starts import start_with
 from prviewer.method.solve import refine
-from prviewer.model.problem import Readout, Side
+from prviewer.model.problem import Side
 from prviewer.model.result import CertificateKind, Result, Termination
+from prviewer.model.solution import Solution
 from prviewer.model.verdict import is_optimal_to, rays_as_meant
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import normalised
@@ -92,10 +93,9 @@ class CvxpySolver(ConicSolver):
         maximised = model is not None and isinstance(model.objective, cvxpy.Maximize)
         stuffed, a, b = data[words.PARAM_PROB], data[words.A], data[words.B]
         a, b, notes = with_even_equations(a, b, stuffed.constraints if budget.settings.data == "rounded" else ())
-        translation = translate(a, b, data[words.C], data[words.OFFSET], data[self.DIMS], maximised)
-        names, visible = entries_of(stuffed, model)
-        variables = Readout("Variables", names, {"value": translation.variables})
-        problem = replace(translation.problem, readouts=(variables,), notes=translation.problem.notes + notes)
+        names = names_in(stuffed, model)
+        translation = translate(a, b, data[words.C], data[words.OFFSET], data[self.DIMS], maximised, names)
+        problem = translation.problem.changed(notes=translation.problem.notes + notes)
         solver, parameters = start_solver_in(options)
         start = None
         if solver:
@@ -106,7 +106,7 @@ class CvxpySolver(ConicSolver):
         self.result = replace(result, settings=budget.settings)
         if verbose:
             print(self.result.message)
-        return _Run(translation, self.result, visible)
+        return _Run(translation, self.result, names.visible)
 
     def invert(self, solution: _Run, inverse_data: Any) -> CvxpySolution:
         translation, result = solution.translation, solution.result
@@ -121,12 +121,11 @@ class CvxpySolver(ConicSolver):
             for each in rays:
                 if each.side is problem.side:
                     vector = normalised(each.vector)
-                    x, y = (None, vector) if each.side is Side.X else (vector, None)
-                    ray = translation.read(translation.duals, x, y, ray=True).hi
+                    ray = translation.read(Solution(y=vector) if each.side is Side.X else Solution(vector), True)[1].hi
                     return failure_solution(status, stats, self._by_constraint(translation, ray, inverse_data))
             return failure_solution(status, stats)
         doubles = in_doubles(translation, result, solution.visible)
-        stats[KEPT] = Answer.of(translation, result.solution)
+        stats[KEPT] = Answer(*translation.read(result.solution))
         minimised = float(result.objective) * problem.sign * (1 if problem.side is Side.X else -1)
         values = {inverse_data[self.VAR_ID]: doubles.variables}
         duals = self._by_constraint(translation, doubles.duals, inverse_data)

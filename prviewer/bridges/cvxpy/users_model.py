@@ -2,15 +2,23 @@
 
 import inspect
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy
 import numpy as np
-from cvxpy.constraints import SvecPSD
+from cvxpy.constraints import SOC, NonNeg, SvecPSD, Zero
 from cvxpy.reductions.cvx_attr2constr import lower_value
 from scipy import sparse
 
+from prviewer.model.cones import Cone, ConeKind
 from prviewer.numerics.numbers import Bools, Floats
+
+_KINDS: dict[Any, ConeKind] = {
+    Zero: ConeKind.ZERO,
+    NonNeg: ConeKind.NONNEGATIVE,
+    SOC: ConeKind.LORENTZ,
+    SvecPSD: ConeKind.PSD,
+}
 
 
 def model_with(solver_cache: Any) -> cvxpy.Problem | None:
@@ -23,8 +31,16 @@ def model_with(solver_cache: Any) -> cvxpy.Problem | None:
     return None
 
 
-def entries_of(stuffed: Any, model: cvxpy.Problem | None) -> tuple[tuple[str, ...], Bools]:
-    """For each entry of CVXPY's stacked variable, a name such as X[0,1], and whether the user may see its value."""
+class Names(NamedTuple):
+    variables: list[str]
+    """For each entry of CVXPY's stacked variable, such as X[0,1]."""
+    visible: Bools
+    """Whether the user may see its value."""
+    cones: list[Cone]
+    """Of its rows, each named by the label of the user's constraint, or else by its place in their list."""
+
+
+def names_in(stuffed: Any, model: cvxpy.Problem | None) -> Names:
     users = {variable.id: variable for variable in (model.variables() if model else ())}
     all_found = bool(users) and users.keys() <= {variable.id for variable in stuffed.variables}
     names: list[str] = []
@@ -38,7 +54,17 @@ def entries_of(stuffed: Any, model: cvxpy.Problem | None) -> tuple[tuple[str, ..
             indices = [index[::-1] for index in np.ndindex(shape[::-1])]
         names += [f"{own.name()}[{','.join(map(str, index))}]" if index else own.name() for index in indices]
         visible += [variable.id in users or not all_found] * variable.size
-    return tuple(names), np.array(visible, bool)
+    return Names(names, np.array(visible, bool), list(_cones(stuffed, model)))
+
+
+def _cones(stuffed: Any, model: cvxpy.Problem | None) -> Iterator[Cone]:
+    successors, own = _chain(model).compose_constr_id_map() if model else {}, model.constraints if model else []
+    labels = {successors.get(each.id, each.id): each.label or f"constraints[{k}]" for k, each in enumerate(own)}
+    for constraint in stuffed.constraints:
+        name, kind = labels.get(constraint.id, f"auxiliary {constraint.id}"), _KINDS[type(constraint)]
+        count = len(constraint.cone_sizes()) if kind in (ConeKind.LORENTZ, ConeKind.PSD) else 1
+        kind = ConeKind.NONNEGATIVE if kind is ConeKind.LORENTZ and constraint.size == count else kind
+        yield from (Cone(kind, constraint.size // count, f"{name}[{k}]" if count > 1 else name) for k in range(count))
 
 
 def held_values(stuffed: Any, model: cvxpy.Problem) -> Floats:

@@ -17,21 +17,18 @@ from prviewer.bridges.solvers.exchange import Answer
 from prviewer.bridges.solvers.posed_program import PosedProgram
 from prviewer.method.linear.program import Program
 from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Side
 from prviewer.numerics.numbers import Floats
 
 
-def solve_pdlp(problem: Problem, parameters: dict[str, Any]) -> Answer:
+def solve_pdlp(form: PosedProgram, parameters: dict[str, Any]) -> Answer:
     settings = _filled(PrimalDualHybridGradientParams(), parameters)
-    form = PosedProgram(problem)
     if settings.presolve_options.HasField("glop_parameters"):
         _check_glop_parameters(settings.presolve_options.glop_parameters)  # PDLP would not check them
     program = _quadratic_program(form.program)
-    if form.curvature is not None:
+    if form.curvature.any():
         program.set_objective_matrix_diagonal(form.curvature)
-    program.problem_name = problem.name
-    sense = problem.sign if problem.side is Side.X else -problem.sign  # so that the log has the user's values
-    program.objective_scaling_factor, program.objective_offset = sense, sense * float(problem.offset)
+    program.problem_name = form.name
+    program.objective_scaling_factor, program.objective_offset = form.sense, form.sense * form.offset
 
     out = pdlp.primal_dual_hybrid_gradient(program, settings)
     log = out.solve_log
@@ -42,27 +39,26 @@ def solve_pdlp(problem: Problem, parameters: dict[str, Any]) -> Answer:
     values, duals, reduced_costs = map(np.array, (out.primal_solution, out.dual_solution, out.reduced_costs))
     if status.startswith(("INVALID", "PRIMAL_OR_DUAL")):
         return Answer(**record)
-    if is_ray := status.endswith("INFEASIBLE"):
-        x, y = form.refutation(duals, reduced_costs) if status == "PRIMAL_INFEASIBLE" else form.direction(values)
-    else:
-        x, y = form.point(values, duals, reduced_costs)
-    return Answer(x=x, y=y, is_ray=is_ray, **record)
+    if status == "PRIMAL_INFEASIBLE":
+        return Answer(y=duals, z=reduced_costs, is_ray=True, **record)
+    if status == "DUAL_INFEASIBLE":
+        return Answer(x=values, is_ray=True, **record)
+    return Answer(x=values, y=duals, z=reduced_costs, **record)
 
 
-def solve_glop(problem: Problem, parameters: dict[str, Any]) -> Answer:
+def solve_glop(form: PosedProgram, parameters: dict[str, Any]) -> Answer:
     settings = _filled(GlopParameters(), parameters)
     _check_glop_parameters(settings)
-    form = PosedProgram(problem)
     status, iterations, parts = _run_glop(form.program, settings)
     if parts is not None:
-        return Answer(status, iterations, *form.point(*parts))
+        return Answer(status, iterations, *parts)
     if status in ("INFEASIBLE", "UNBOUNDED"):
         # Glop returns no ray, and its presolve confuses these two.
         elastic, directions = form.program.elastic(), form.program.directions()
         if (found := _run_glop(elastic, settings)[2]) is not None and elastic.cost.hi @ found[0] > 0:
-            return Answer(status, iterations, *form.refutation(*found[1:]), is_ray=True)
+            return Answer(status, iterations, None, *found[1:], is_ray=True)
         if (found := _run_glop(directions, settings)[2]) is not None and directions.cost.hi @ found[0] < 0:
-            return Answer(status, iterations, *form.direction(found[0]), is_ray=True)
+            return Answer(status, iterations, found[0], is_ray=True)
     return Answer(status, iterations)
 
 

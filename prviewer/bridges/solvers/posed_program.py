@@ -1,47 +1,58 @@
-"""A linear program, or one with a diagonal quadratic objective, for a solver in doubles; and the way back."""
+"""A linear program, or one with a diagonal quadratic objective, for a solver's process; and the way back."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from prviewer.method.linear.quadratic import Quadratic
-from prviewer.method.linear.structure import Structure
-from prviewer.model.problem import Problem, Side
-from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.bridges.child import Message
+from prviewer.bridges.solvers.exchange import Answer
+from prviewer.method.linear.program import Program
+from prviewer.method.linear.singleton_rows import Presolved
+from prviewer.model.limits import Intervals
+from prviewer.model.problem import Problem
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.rational import Rational
-
-Point = tuple[Floats | None, Floats | None]
-"""X and y."""
+from prviewer.numerics.sparse import Sparse
 
 _UNUSABLE = 1e300  # far above what `starts` takes for divergence, and still finite
 
 
-class PosedProgram:
-    """min cost'v + Σ curvature v²/2, where `program` has the cost and the limits."""
+class PosedProgram(NamedTuple):
+    """min cost'v + Σ curvature v²/2. That times `sense`, plus `offset`, is the user's objective."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._side, self._quadratic = problem, problem.side, Quadratic.of(problem)
-        self._structure = Structure(self._quadratic.linear if self._quadratic else problem)
-        self.program = self._structure.program
-        self.curvature = self._quadratic and self._quadratic.hessian.rounded().diagonal()
-
-    def point(self, values: Floats, duals: Floats, reduced_costs: Floats) -> Point:
-        pair = self._structure.pair(*map(_exactly, (values, reduced_costs, duals)))
-        pair = self._quadratic.lift(pair) if self._quadratic else pair
-        x, y = pair.pair(self._problem)
-        return x.hi, y.hi
-
-    def direction(self, values: Floats) -> Point:
-        """The ray along which the program is unbounded."""
-        return self._ray(self._side, self._structure.own_point(_exactly(values), is_direction=True))
-
-    def refutation(self, duals: Floats, reduced_costs: Floats) -> Point:
-        """The ray that shows the program to be infeasible."""
-        return self._ray(self._side.opposite, self._structure.other_point(_exactly(reduced_costs), _exactly(duals)))
-
-    def _ray(self, side: Side, ray: Numbers) -> Point:
-        whole = (self._quadratic.lift_ray(side, ray) if self._quadratic else ray).hi
-        return (whole, None) if side is Side.X else (None, whole)
+    program: Program
+    curvature: Floats
+    sense: int
+    offset: float
+    name: str
 
 
-def _exactly(values: Floats) -> Rational:
-    """What a solver that has diverged returns becomes too large to be used."""
-    return Rational.of(np.nan_to_num(values, nan=_UNUSABLE))
+def pack_program(problem: Problem) -> Message:
+    model, program = problem.model, Presolved(problem).program
+    return {
+        "cost": program.cost.hi,
+        "rows": program.matrix.rows,
+        "columns": program.matrix.columns,
+        "values": program.matrix.values.hi,
+        "limits": program.limits.rounded(),
+        "curvature": model.sense * model.quadratic.rounded().diagonal() if model.quadratic else np.zeros(model.width),
+        "objective": [model.sense, float(model.offset), problem.name],
+    }
+
+
+def unpack_program(message: Message) -> PosedProgram:
+    cost, ends = Rational.of(message["cost"]), message["limits"]
+    limits = Intervals(Rational.of(np.nan_to_num(ends, posinf=0, neginf=0)).exact, np.isfinite(ends))
+    shape = (ends.shape[1] - len(cost), len(cost))
+    matrix = Sparse(shape, message["rows"], message["columns"], Rational.of(message["values"]))
+    return PosedProgram(Program(cost, matrix, limits), message["curvature"], *message["objective"])
+
+
+def for_the_problem(problem: Problem, answer: Answer) -> tuple[Floats | None, Floats | None]:
+    """X and y, from an answer whose x, y and z are the program's values, duals and reduced costs."""
+    values, duals, reduced_costs = (
+        None if part is None else Rational.of(np.nan_to_num(part, nan=_UNUSABLE))
+        for part in (answer.x, answer.y, answer.z)
+    )
+    point = Presolved(problem).solution(values, reduced_costs, duals, answer.is_ray)
+    return None if point.x is None else point.x.hi, None if point.y is None else point.y.hi

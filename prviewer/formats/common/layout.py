@@ -1,21 +1,14 @@
 """Where the entries of blocks lie in a flat vector."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
 
-from prviewer.formats.common import lossless
-from prviewer.formats.common.sparse_data import added, same_entries
 from prviewer.model.blocks import Block, BlockKind, block_starts
-from prviewer.numerics.dd import DD
+from prviewer.numerics import lossless
 from prviewer.numerics.numbers import Bools, Ints, Numbers
 from prviewer.numerics.sparse import Sparse, runs
-
-ROOT_HALF = DD.from_fractions([Fraction(math.isqrt(2 << 400), 2 << 200)])[0]
-"""What undoes the scaling of a packed matrix whose entries off the diagonal carry the root of 2."""
 
 
 class Layout:
@@ -60,15 +53,15 @@ class Layout:
             return matrix, symmetric
         kept = self.in_hermitian(indices)
         skew, is_skew = self._halves(Sparse.from_entries(shape, rows[kept], indices[kept], imaginary[kept]), -1)
-        return added(matrix, skew), symmetric and is_skew
+        return lossless.matrix_sum(matrix, skew), symmetric and is_skew
 
     def _halves(self, matrix: Sparse, sign: int) -> tuple[Sparse, bool]:
         """(M + sign M') / 2, and whether that is M itself."""
         values = matrix.values if sign > 0 else -matrix.values
         other = Sparse.from_entries(matrix.shape, matrix.rows, self.mirror(matrix.columns), values)
-        if same_entries(matrix, other):
+        if matrix.equals(other):
             return matrix, True
-        total = added(matrix, other)
+        total = lossless.matrix_sum(matrix, other)
         return total.with_values(lossless.halved(total.values)), False
 
     def stored_vector(self, real: Numbers, imaginary: Numbers | None = None) -> Numbers:

@@ -1,18 +1,15 @@
 """What is refused for its size, before anything is allocated."""
 
-import os
 from collections.abc import Sequence
 
 from prviewer.model.blocks import Block
-from prviewer.model.errors import InputError
-from prviewer.numerics.memory import room, size_text
+from prviewer.model.errors import SMALL_BYTES, InputError, require_memory
+from prviewer.numerics.memory import size_text
 
 MAX_FILE_BYTES = 2 << 30
 """The most that a file may hold, once unpacked."""
 MAX_COUNT = 10_000_000
 """The most constraints, blocks, or rows in one block."""
-SMALL_BYTES = 64 << 20
-"""This much is never refused."""
 MAX_EXPANSION = 200
 """The most that a packed file may grow by. Real problems reach about 30."""
 MAX_ARRAY_EXPANSION = 1100
@@ -21,18 +18,9 @@ MEMORY_PER_ARRAY_BYTE = 12
 """What a MATLAB array takes once parsed, with its indices, for each byte that it has in the file."""
 MAX_NESTING = 32
 """Of MATLAB's cells and structs. No solver nests more than a few, and each level takes Python's stack."""
-LARGEST, SMALLEST = 1e150, 1e-290
-"""Products of larger numbers overflow, and smaller ones have no room for 32 digits."""
-
-_BYTES_PER_PLACE = 96  # C, X and Z in double-double, and a working copy of each
+MOST_INDICES = 2**62
+_BYTES_PER_PLACE = 96  # of a vector: the data and a point in double-double, and a working copy of each
 _BYTES_PER_ENTRY = 128  # two indices and a double-double, in both triangles, twice over while sorting
-
-
-def require_memory(needed: int, what: str, path: str | os.PathLike[str] | None = None, line: int | None = None) -> None:
-    """Refuse `what`, with the figures, if it needs more bytes than this process can have."""
-    if needed > SMALL_BYTES and needed > (left := room()).size:
-        cause = f"{what} would need about {size_text(needed)} of memory, but {left}"
-        raise InputError(cause, path, line)
 
 
 def require_count(count: int, what: str, line: int | None = None) -> int:
@@ -46,14 +34,16 @@ def require_count(count: int, what: str, line: int | None = None) -> int:
 
 
 def require_problem_fits(blocks: Sequence[Block], m: int, entries: int = 0, line: int | None = None) -> None:
-    """Refuse a problem whose data and one point could not be held. Refining it takes more."""
+    """Refuse a problem whose data could not be held. A point takes more, and so does refining it."""
     if not blocks:
         raise InputError("the problem has no variables", line=line)
     for count, what in ((m, "constraints"), (max(block.size for block in blocks), "rows in one block")):
         require_count(count, what, line)
-    needed = _BYTES_PER_PLACE * (sum(block.length for block in blocks) + m) + _BYTES_PER_ENTRY * entries
     largest = max(blocks, key=lambda block: block.length)
-    require_memory(needed, f"a problem with {m:,} constraints and a block of size {largest.size:,}", line=line)
+    what = f"a problem with {m:,} constraints and a block of size {largest.size:,}"
+    require_memory(_BYTES_PER_PLACE * m + _BYTES_PER_ENTRY * entries, what, line=line)
+    if (m + 1) * sum(block.length for block in blocks) >= MOST_INDICES:
+        raise InputError(f"{what} has more entries than can be numbered", line=line)
 
 
 def require_file_size(size: int, path: str | None = None) -> None:

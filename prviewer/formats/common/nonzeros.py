@@ -14,15 +14,14 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
-from prviewer.formats.common import limits, lossless
 from prviewer.formats.common.words import NUMBER
 from prviewer.model.errors import InputError
-from prviewer.numerics import decimals
+from prviewer.numerics import decimals, lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly
 
-_LARGEST = exactly(limits.LARGEST)
+_LARGEST = exactly(lossless.LARGEST)
 
 
 class MisfitError(InputError):
@@ -109,8 +108,8 @@ def exact_fraction(value: Any, label: str) -> fmpq:
         raise
     except (ValueError, ArithmeticError, AttributeError):
         raise InputError(f"{label} holds {value!r:.40}, which is not a finite number") from None
-    if abs(number) > _LARGEST and Rational([abs(number)]).hi[0] > limits.LARGEST:
-        raise InputError(f"{label} holds a number above the limit of {limits.LARGEST:g}")
+    if abs(number) > _LARGEST and Rational([abs(number)]).hi[0] > lossless.LARGEST:
+        raise InputError(f"{label} holds a number above the limit of {lossless.LARGEST:g}")
     return number
 
 
@@ -169,6 +168,6 @@ def _exact(numbers: NDArray[Any], label: str) -> Numbers:
     if numbers.dtype == object or not are_doubles(numbers):
         return lossless.simplest(Rational([exact_fraction(number, label) for number in numbers]))
     doubles = numbers.astype(np.float64)
-    if not (fine := np.abs(doubles) <= limits.LARGEST).all():
+    if not (fine := np.abs(doubles) <= lossless.LARGEST).all():
         exact_fraction(float(doubles[fine.argmin()]), label)
     return DD.of(doubles)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from prviewer.formats.common import limits
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
 
 FilePath = str | os.PathLike[str]
 
@@ -72,7 +72,7 @@ def _packer_of(head: bytes) -> Callable[..., Any] | None:
 
 def _require_room(size: int) -> None:
     limits.require_file_size(size)
-    limits.require_memory(2 * size, "its content")
+    require_memory(2 * size, "its content")
 
 
 def _unpacked(packed: bytes) -> bytes:
@@ -93,7 +93,7 @@ def _unpacked(packed: bytes) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text whose lines end in a line feed. What is not Unicode is taken as Windows-1252."""
-    limits.require_memory(_MEMORY_PER_TEXT_BYTE * len(data), f"reading {limits.size_text(len(data))} of text")
+    require_memory(_MEMORY_PER_TEXT_BYTE * len(data), f"reading {limits.size_text(len(data))} of text")
     if encoding := _wide_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:

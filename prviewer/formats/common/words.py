@@ -13,9 +13,8 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from prviewer.formats.common import limits, lossless
 from prviewer.model.errors import InputError
-from prviewer.numerics import decimals
+from prviewer.numerics import decimals, lossless
 from prviewer.numerics.numbers import Bools, Ints, Numbers
 from prviewer.numerics.rational import Rational, as_fraction
 
@@ -43,7 +42,7 @@ def refuse_first(bad: Bools, lines: Ints, cause: Callable[[int], str]) -> None:
 
 def parse_numbers(words: Sequence[str], lines: Sequence[int] | Ints) -> Numbers:
     """A problem's data, in one of the forms of `lossless`."""
-    return _parsed(words, lines, lossless.of_words, limits.SMALLEST)
+    return _parsed(words, lines, lossless.of_words, lossless.SMALLEST)
 
 
 def parse_point(*parts: Words) -> tuple[list[Numbers], int]:
@@ -77,7 +76,7 @@ def _parsed(
         suspects = list(range(len(words)))
     else:
         sizes = np.abs(values.hi)
-        suspects = np.flatnonzero((sizes > limits.LARGEST) | (sizes < smallest)).tolist()
+        suspects = np.flatnonzero((sizes > lossless.LARGEST) | (sizes < smallest)).tolist()
     for word in dict.fromkeys([words[k] for k in suspects]):
         if fault := _fault(word, smallest):
             raise InputError(fault, line=int(lines[words.index(word)]))
@@ -102,8 +101,8 @@ def _fault(word: str, smallest: float) -> str:
     if NUMBER.fullmatch(word):
         if math.isnan(size := abs(nearest_double(word))):
             return f"{shown(word)} divides by zero"
-        if size > limits.LARGEST or (size < smallest and decimals.significant_digits(_plain(word))):
-            return f"{shown(word)} is outside the range of sizes, {limits.SMALLEST:g} to {limits.LARGEST:g}"
+        if size > lossless.LARGEST or (size < smallest and decimals.significant_digits(_plain(word))):
+            return f"{shown(word)} is outside the range of sizes, {lossless.SMALLEST:g} to {lossless.LARGEST:g}"
         return ""
     if re.match(r"[+-]?(nan|inf|1\.#)", word, re.IGNORECASE):
         return f"{shown(word)} is not a finite number"
@@ -116,7 +115,7 @@ def _fault(word: str, smallest: float) -> str:
 
 def exact_number(word: str, line: int) -> Number:
     """One number of a problem, with all its digits."""
-    if fault := _fault(word, limits.SMALLEST):
+    if fault := _fault(word, lossless.SMALLEST):
         raise InputError(fault, line=line)
     if "/" in word:
         return as_fraction(decimals.exact_value(word))

@@ -13,8 +13,10 @@ from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Result
-from prviewer.numerics.rational import ONE, Objects, Rational, exactly
-from prviewer.numerics.sparse import Sparse
+from prviewer.model.solution import Solution
+from prviewer.model.values import tables
+from prviewer.numerics.decimals import MOST_DIGITS
+from prviewer.numerics.rational import Objects, Rational, exactly
 
 
 def write_exact(path: FilePath, result: Result) -> None:
@@ -49,7 +51,7 @@ def fraction_text(value: Fraction) -> str:
 
 def _is_sdpa(problem: Problem) -> bool:
     cones = all(block.kind in (BlockKind.PSD, BlockKind.DIAGONAL) for block in problem.blocks)
-    return cones and (problem.side, problem.sign, problem.offset, problem.readouts) == (Side.Y, -1, 0, ())
+    return cones and not problem.has_names and (problem.side, problem.sign, problem.offset) == (Side.Y, -1, 0)
 
 
 def _in_sdpa_letters(problem: Problem, exact: Exact) -> dict[str, Any]:
@@ -89,19 +91,16 @@ def _in_blocks(problem: Problem, exact: Exact) -> dict[str, Any]:
 
 def _tables(problem: Problem, exact: Exact) -> dict[str, Any]:
     """By title, heading and name. A column that needs a missing side is null."""
-    sides = ((exact.x, problem.length), (exact.y, problem.m), (Rational([ONE]), 1))
-    point = Rational(np.concatenate([(Rational.zeros(size) if part is None else part).exact for part, size in sides]))
-    known = np.concatenate([np.full(size, part is not None) for part, size in sides])
-
-    def column(names: tuple[str, ...], matrix: Sparse) -> dict[str, str] | None:
-        if not known[matrix.columns].all():
-            return None
-        values = matrix.with_values(Rational.of_short_decimals(matrix.values)).times(point)
-        return dict(zip(names, _texts(Rational.of(values).exact), strict=True))
-
+    pair = Solution(exact.x, exact.y, digits=MOST_DIGITS)
+    has_own, has_other = (pair.of(side) is not None for side in (problem.side, problem.side.opposite))
+    known = {"value": has_own, "activity": has_own, "dual": has_other}
+    known["reduced cost"] = has_other and (has_own or problem.model.quadratic is None)
     return {
-        readout.title: {heading: column(readout.names, matrix) for heading, matrix in readout.fields.items()}
-        for readout in (problem.readouts if exact.x is not None or exact.y is not None else ())
+        table.title: {
+            heading: dict(zip(table.names, _texts(Rational.of(column).exact), strict=True)) if known[heading] else None
+            for heading, column in table.columns.items()
+        }
+        for table in (tables(problem, pair) if problem.has_names and (has_own or has_other) else ())
     }
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.matlab.fields import Fields
 from prviewer.formats.common.messages import EQUAL_BOUNDS
-from prviewer.formats.points.linear.named_program import NamedProgram
 from prviewer.formats.points.matlab_points import X_NAMES, origin_of, read_point
 from prviewer.model.blocks import BlockKind
 from prviewer.model.errors import InputError
+from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
@@ -36,22 +36,25 @@ def read_matlab_point(values: Mapping[str, Any], variables: Mapping[str, Any], p
         return point
 
 
-def _count(problem: Problem, title: str) -> int:
-    return next((len(readout.names) for readout in problem.readouts if readout.title == title), 0)
-
-
 def _of_named_program(fields: Fields, problem: Problem) -> Solution | None:
     """The columns' values and the rows' duals. A file that has cells X is in the terms of (P)."""
-    name, columns, rows = "xx" if "xx" in fields else "x", _count(problem, "Columns"), _count(problem, "Rows")
-    if not columns or "X" in fields or fields.size(name) != columns or fields.size("y") not in (0, rows):
+    name, (rows, columns) = "xx" if "xx" in fields else "x", problem.model.a.shape
+    if (
+        not problem.model.is_program
+        or "X" in fields
+        or fields.size(name) != columns
+        or fields.size("y") not in (0, rows)
+    ):
         return None
     values, duals = (Rational.of(fields.real(each).flat()) for each in (name, "y"))
-    return NamedProgram(problem).point(values, duals if len(duals) == rows else None).plain
+    return problem.form.restrict(Point(values, duals if len(duals) == rows else None)).plain
 
 
 def _of_mosek(fields: Fields, problem: Problem) -> Solution | None:
     """Mosek's xx and barx, unless they are the whole X of a minimum, whose Z the file then gives as well."""
-    if not problem.readouts or not fields.filled("xx", "barx") or fields.size("xx") != _count(problem, "Variables"):
+    names = [readout.names for readout in problem.readouts if readout.title == "Variables"]
+    scalars = len(problem.model.variable_names) if problem.reformulation else sum(map(len, names))
+    if not problem.has_names or not fields.filled("xx", "barx") or fields.size("xx") != scalars:
         return None
     own = np.append(fields.real("xx").flat(), fields.real("barx").flat())
     if problem.side is Side.Y:

@@ -19,7 +19,7 @@ from prviewer.formats.common import limits
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.common.nonzeros import MisfitError
 from prviewer.formats.points.fitting import with_consistent_y
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 
@@ -59,7 +59,7 @@ def _arrays(data: bytes, most_bytes: int) -> dict[str, dict[int, NDArray[Any]]]:
             total = sum(member.file_size for member, _ in members)
             if total > most_bytes:
                 raise InputError(f"it unpacks to {limits.size_text(total)}, far more than a point of this problem")
-            limits.require_memory(4 * total, f"arrays of {limits.size_text(total)}")
+            require_memory(4 * total, f"arrays of {limits.size_text(total)}")
             for member, name in members:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{member.filename} is not packed as NumPy packs arrays")

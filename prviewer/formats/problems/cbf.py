@@ -6,16 +6,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.messages import RELAXED, SYMMETRIC_CONES_ONLY
 from prviewer.formats.common.repeats import distinct
-from prviewer.formats.common.sparse_data import identity, joined, product, split_objective, zeros
 from prviewer.formats.common.words import Words, exact_number, parse_integer, refuse_first, shown
-from prviewer.formats.posing.conic import Cone, ConeKind, ConicModel, Posed, best_side, pose
-from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Readout
-from prviewer.numerics.numbers import Ints, Numbers
+from prviewer.model.cones import Cone, ConeKind
+from prviewer.model.errors import InputError, require_memory
+from prviewer.model.model import Model
+from prviewer.model.problem import Problem
+from prviewer.numerics import lossless
+from prviewer.numerics.numbers import Ints
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import in_standard_form
 
 _CONES = {
     "F": ConeKind.FREE,
@@ -103,16 +105,21 @@ class _Section:
 class _Space:
     """The variables or the rows: scalars, and then packed matrices."""
 
-    def __init__(self, scalars: _Section | None, matrices: _Section | None, matrix_kind: ConeKind) -> None:
+    def __init__(self, scalars: _Section | None, matrices: _Section | None, matrix_kind: ConeKind, letter: str) -> None:
         self.cones = _cones(scalars) if scalars else []
         self.scalar_count = sum(cone.length for cone in self.cones)
         self.orders = _orders(matrices) if matrices else np.zeros(0, dtype=np.intp)
         lengths = [n * (n + 1) // 2 for n in self.orders.tolist()]
         self.length = self.scalar_count + sum(lengths)
         line = next((section.line for section in (matrices, scalars) if section), None)
-        limits.require_memory(_BYTES_PER_SCALAR * self.length, f"cones with {self.length:,} entries", line=line)
-        self.cones += [Cone(matrix_kind, length) for length in lengths]
+        require_memory(_BYTES_PER_SCALAR * self.length, f"cones with {self.length:,} entries", line=line)
+        self.cones += [Cone(matrix_kind, length, f"{letter.upper()}{k}") for k, length in enumerate(lengths)]
+        self._letter = letter
         self.matrix_starts = np.cumsum([self.scalar_count, *lengths])
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{self._letter}{k}" for k in range(self.scalar_count)]
 
     def indices(self, index: dict[str, Ints], name: str, lines: Ints) -> Ints | None:
         """Where lines point in this space, whose scalars are declared by the keyword `name`."""
@@ -136,8 +143,8 @@ def read_cbf(text: str) -> Problem:
     sections, notes = _sections(words)
     if "VER" in sections and not 1 <= (version := parse_integer(*sections["VER"].single())) <= _NEWEST_VERSION:
         raise InputError(f"CBF version {version} is not known; 1 to {_NEWEST_VERSION} are", line=sections["VER"].line)
-    variables = _Space(sections.get("VAR"), sections.get("PSDVAR"), ConeKind.PSD_DOUBLED)
-    rows = _Space(sections.get("CON"), sections.get("PSDCON"), ConeKind.PSD)
+    variables = _Space(sections.get("VAR"), sections.get("PSDVAR"), ConeKind.PSD_DOUBLED, "x")
+    rows = _Space(sections.get("CON"), sections.get("PSDCON"), ConeKind.PSD, "g")
     for name, space in (("VAR", variables), ("CON", rows)):
         if space.scalar_count > max(_FEW_SCALARS, _MOST_SCALARS_PER_WORD * len(words)):
             cause = f"{name} declares {space.scalar_count:,} scalars, but the file has only {len(words):,} words"
@@ -147,28 +154,26 @@ def read_cbf(text: str) -> Problem:
         raise InputError("the problem has no variables; the file may be cut short")
     c, a, constant = _data(sections, variables, rows, notes)
     offset = Fraction(exact_number(*sections["OBJBCOORD"].single())) if "OBJBCOORD" in sections else Fraction(0)
-    model = ConicModel(variables.cones, rows.cones, c, a, constant, maximise, offset)
+    model = Model(variables.cones, rows.cones, c, a, constant, maximise=maximise, offset=offset)
+    model = replace(model, variable_names=variables.names, row_names=rows.names)
     is_like_qics = _QICS_BEGINNING.match(text) and [name for name in sections if name != "OBJBCOORD"] == _QICS_SECTIONS
     model = _in_its_dialect(model, bool(is_like_qics), notes)
-    posed = pose(model, best_side(model))
     for name, what in _MARKS.items():
         if name in sections and (count := len(sections[name].table(1).integers())):
             notes.append(f"The file marks {count} of its {what} ({name}, line {sections[name].line}). {RELAXED}")
     if rows.length and not len(a.rows):
         notes.append("The constraints have no coefficients. If that is not meant, the file was cut short.")
-    readouts = _readouts(model, posed, variables.scalar_count, rows.scalar_count)
-    problem = replace(posed.problem, notes=tuple(notes), readouts=readouts)
-    return problem if model.is_irrational else lossless.settled(problem)
+    return in_standard_form(model).changed(notes=tuple(notes))
 
 
-def _in_its_dialect(model: ConicModel, is_like_qics: bool, notes: list[str]) -> ConicModel:
+def _in_its_dialect(model: Model, is_like_qics: bool, notes: list[str]) -> Model:
     """QICS departs from the standard in two ways, and only its own cone proves that it wrote a file."""
     cones = (*model.variable_cones, *model.row_cones)
     if not any(cone.kind is ConeKind.HERMITIAN_SVEC for cone in cones):
         orders = [cone.size for cone in cones if cone.kind is ConeKind.PSD_SVEC]
-        if orders and (max(orders) > 2 or model.constant.nonzero.any()):
+        if orders and (max(orders) > 2 or len(model.constant.rows)):
             notes.append(_NOT_AS_QICS)
-        elif is_like_qics and model.constant.nonzero.any():
+        elif is_like_qics and len(model.constant.rows):
             notes.append(_PERHAPS_BY_QICS)
         return model
     if any(cone.kind in (ConeKind.PSD, ConeKind.PSD_DOUBLED) for cone in cones):
@@ -256,10 +261,10 @@ def _require_below(index: Ints, count: int, name: str, lines: Ints) -> None:
 
 def _data(
     sections: dict[str, _Section], variables: _Space, rows: _Space, notes: list[str]
-) -> tuple[Numbers, Sparse, Numbers]:
+) -> tuple[Sparse, Sparse, Sparse]:
     """The objective, the matrix and the rows' constants."""
     shape = (rows.length + 1, variables.length)  # the objective is row 0
-    parts, constants = [(zeros(shape), 0, 0)], [(zeros((1, rows.length)), 0, 0)]
+    parts, constants = [(Sparse.zeros(shape), 0, 0)], [(Sparse.zeros((1, rows.length)), 0, 0)]
     for name, section in sections.items():
         if name not in _COORDINATES:
             continue
@@ -277,21 +282,4 @@ def _data(
             constants.append((Sparse.from_entries((1, rows.length), 0 * kept, row_of[kept] - 1, values[kept]), 0, 0))
         else:
             parts.append((Sparse.from_entries(shape, row_of[kept], column[kept], values[kept]), 0, 0))
-    return *split_objective(joined(shape, parts)), joined((1, rows.length), constants).dense()[0]
-
-
-def _readouts(model: ConicModel, posed: Posed, variable_count: int, row_count: int) -> tuple[Readout, ...]:
-    def first(count: int, matrix: Sparse) -> Sparse:
-        return product(joined((count, matrix.shape[0]), [(identity(count), 0, 0)]), matrix)
-
-    a, constant = model.a.with_values(model.held(model.a.values)), model.held(model.constant)
-    rows = posed.affine(first(row_count, a), posed.variables, constant[:row_count])
-    tables = (
-        ("Variables", "x", variable_count, {"value": first(variable_count, posed.variables)}),
-        ("Rows", "g", row_count, {"value": rows, "dual": first(row_count, posed.duals)}),
-    )
-    return tuple(
-        Readout(title, tuple(f"{letter}{k}" for k in range(count)), fields)
-        for title, letter, count, fields in tables
-        if count
-    )
+    return *lossless.joined(shape, parts).split_first_row(), lossless.joined((1, rows.length), constants)

@@ -2,17 +2,15 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
-from prviewer.formats.common import lossless
 from prviewer.formats.common.messages import RELAXED
 from prviewer.formats.common.placeholders import INFINITY_WORD, limit
-from prviewer.formats.common.sparse_data import split_objective
 from prviewer.formats.common.words import Number, exact_number, shown
-from prviewer.formats.posing.linear import (
+from prviewer.formats.problems.linear_program import (
     BINARY,
     FREE,
     INFINITY,
@@ -20,13 +18,13 @@ from prviewer.formats.posing.linear import (
     Bounds,
     LinearProgram,
     is_finite,
-    pose_linear,
     with_zero,
 )
 from prviewer.formats.problems.lp_highs_names import with_marked_names
 from prviewer.formats.problems.lp_tokens import Token, Tokens, sections
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
+from prviewer.numerics import lossless
 from prviewer.numerics.rational import Rational, exactly
 from prviewer.numerics.sparse import Sparse
 
@@ -199,11 +197,11 @@ class _Reader:
             raise InputError("the problem has no columns")
         index, sums = {name: k for k, name in enumerate(self.columns)}, [self.objective, *(row[1] for row in self.rows)]
         terms = {(row, index[name]): value for row, each in enumerate(sums) for name, value in each.terms.items()}
-        c, a = split_objective(_matrix((len(sums), len(index)), terms))
+        c, a = _matrix((len(sums), len(index)), terms).split_first_row()
         products = {(index[i], index[j]): value for (i, j), value in self.objective.products.items()}
         quadratic, constant = _matrix((len(index), len(index)), products), self.objective.constant
         program = LinearProgram(self._row_bounds(), self._column_bounds(), c, a, self.maximise, constant, quadratic)
-        return replace(pose_linear(program), notes=tuple(self.notes.values()))
+        return program.problem().changed(notes=tuple(self.notes.values()))
 
 
 def _skip_in_set(tokens: Tokens) -> None:

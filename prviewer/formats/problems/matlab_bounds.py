@@ -6,17 +6,17 @@ from decimal import Decimal
 
 import numpy as np
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.matlab.fields import Fields
 from prviewer.formats.common.matlab.matrix import Matrix, numeric
 from prviewer.formats.common.messages import EQUAL_BOUNDS
 from prviewer.formats.common.placeholders import looks_infinite
-from prviewer.formats.common.sparse_data import joined
-from prviewer.formats.posing.linear import Bounds
+from prviewer.formats.problems.linear_program import Bounds
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
+from prviewer.numerics import lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse import Sparse
@@ -91,6 +91,8 @@ def with_bounded_rows(problem: Problem, rows: Sparse, lower: Floats, upper: Floa
         problem,
         blocks=blocks,
         c=lossless.concatenated([problem.c, DD.zeros(count)]),
-        a=joined((m + equal + count, length + count), [(problem.a, 0, 0), *parts, (slacks, m + equal, length)]),
+        a=lossless.joined(
+            (m + equal + count, length + count), [(problem.a, 0, 0), *parts, (slacks, m + equal, length)]
+        ),
         b=lossless.concatenated([problem.b, right_sides]),
     )

@@ -1,7 +1,6 @@
 """Which program's problem the variables of a MATLAB file are, and an account of those that its reader leaves."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from prviewer.formats.common.matlab.fields import Fields
@@ -53,4 +52,4 @@ def read_problem(values: Mapping[str, Any], variables: Mapping[str, Any]) -> Pro
     labels = [label for label, _ in left]
     more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
     note = f"The problem was read without these variables of the file: {', '.join(labels[:_MOST_NAMED])}{more}."
-    return replace(problem, notes=(*problem.notes, note))
+    return problem.changed(notes=(*problem.notes, note))

@@ -7,24 +7,26 @@ parts of x lie in `cones`,   f x + <barf, X> + g lies in `accs`,   and each matr
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.matlab.fields import Fields
 from prviewer.formats.common.messages import RELAXED
-from prviewer.formats.common.sparse_data import added, identity, joined, product, split_objective
-from prviewer.formats.posing.conic import Cone, ConeKind, ConicModel, best_side, pose
-from prviewer.formats.posing.linear import LinearProgram, pose_linear
+from prviewer.formats.problems.linear_program import LinearProgram
 from prviewer.formats.problems.matlab_bounds import bound_vector, named_bounds, numbered
 from prviewer.formats.problems.mosek_cones import affine_cones, member_cones, zero_based
-from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Readout, Side
+from prviewer.model.cones import Cone, ConeKind
+from prviewer.model.errors import InputError, require_memory
+from prviewer.model.limits import EQUAL, LOWER, NONE, UPPER, Limits
+from prviewer.model.model import Model
+from prviewer.model.problem import Problem, Side
+from prviewer.numerics import lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import in_standard_form
 
 _BYTES_PER_SCALAR = 500  # its name, its bounds, and its rows in the matrices that pose it and read it back
 _UNREAD = {"qcval": "quadratic constraints; write them as cones", "djcs": "disjunctive constraints"}
@@ -40,15 +42,15 @@ def read_mosek(prob: Fields) -> Problem:
         raise InputError(f"{prob.label(name)} is not read: it gives {_UNREAD[name]}")
     task = _Task(prob)
     if not (task.members or task.affine_cones or len(task.orders)):
-        problem = pose_linear(task.linear_program())
+        problem = task.linear_program().problem()
     elif prob.filled("qoval"):
         raise InputError(f"{prob.label('qoval')} makes the objective quadratic, which Mosek does not allow with cones")
     else:
-        problem = _pose_conic(task)
+        problem = in_standard_form(_conic_model(task), Side.X if task.lengths else None)
     if (ints := prob.struct("ints")).filled("sub"):
         count = len(zero_based(ints, "sub", task.n))
         task.notes.append(f"The file marks {count} of its variables as integer ({ints.label('sub')}). {RELAXED}")
-    return replace(problem, notes=tuple(task.notes))
+    return problem.changed(notes=tuple(task.notes))
 
 
 class _Task:
@@ -70,14 +72,14 @@ class _Task:
         self.members, self.affine_cones = member_cones(prob, self.n), affine_cones(prob)
         count = sum(cone.length for cone in self.affine_cones)
         scalars = self.width + self.m + count
-        limits.require_memory(_BYTES_PER_SCALAR * scalars, f"{scalars:,} variables and constraints")
+        require_memory(_BYTES_PER_SCALAR * scalars, f"{scalars:,} variables and constraints")
         self.lower, self.upper = self._bounds("blc", "blx", -np.inf), self._bounds("buc", "bux", np.inf)
         costs = Sparse.from_dense(DD.of(self._vector("c", self.n)[None]))
-        self.c = split_objective(self._with_matrices(costs, "barc"))[0]
+        self.c = self._with_matrices(costs, "barc")
         self.a = self._with_matrices(self._matrix("a", self.m), "bara")
         self.f, self.g = self._with_matrices(self._matrix("f", count), "barf"), self._vector("g", count)
         self.offset = Fraction(self._vector("cfix", 1)[0])
-        self.maximise = self._maximises(constant=not (self.c.nonzero.any() or prob.filled("qoval")))
+        self.maximise = self._maximises(constant=not (len(self.c.rows) or prob.filled("qoval")))
 
     def _bounds(self, of_rows: str, of_scalars: str, absent: float) -> Floats:
         counts = {of_rows: self.m, of_scalars: self.n}
@@ -103,7 +105,7 @@ class _Task:
         high, low = _lower_triangle(bar, "subk", "subl", order)
         indices = np.cumsum([self.n, *self.lengths])[matrix] + low * order - low * (low + 1) // 2 + high
         shape = (count, self.width)
-        return joined(shape, [(scalars, 0, 0), (self._summed(shape, rows, indices, values, name), 0, 0)])
+        return lossless.joined(shape, [(scalars, 0, 0), (self._summed(shape, rows, indices, values, name), 0, 0)])
 
     def _summed(self, shape: tuple[int, int], rows: Ints, columns: Ints, values: Floats, name: str) -> Sparse:
         _, first, position = np.unique(rows * shape[1] + columns, return_index=True, return_inverse=True)
@@ -141,7 +143,9 @@ class _Task:
         high, low = _lower_triangle(self._prob, "qosubi", "qosubj", np.full(len(values), self.n))
         half = self._summed(shape, high, low, values, "qoval")
         off = half.rows != half.columns
-        quadratic = added(half, Sparse.from_entries(shape, half.columns[off], half.rows[off], half.values[off]))
+        quadratic = lossless.matrix_sum(
+            half, Sparse.from_entries(shape, half.columns[off], half.rows[off], half.values[off])
+        )
         rows, columns = (
             named_bounds(names, self.lower[part], self.upper[part])
             for names, part in zip(self.names(), (slice(self.m), slice(self.m, None)), strict=True)
@@ -157,8 +161,8 @@ def _lower_triangle(fields: Fields, row: str, column: str, orders: Ints) -> tupl
     return high, low
 
 
-def _pose_conic(task: _Task) -> Problem:
-    """The rows are the file's own, then the other limits, then the cones that are no run of x, then `accs`."""
+def _conic_model(task: _Task) -> Model:
+    """After the file's own rows come the cones that are no run of x, and then `accs`."""
     m, n, lower, upper = task.m, task.n, task.lower.copy(), task.upper
     variable_cones, signed, scattered = _scalar_cones(task)
     lower[m:][signed & (lower[m:] <= 0)] = -np.inf
@@ -166,35 +170,27 @@ def _pose_conic(task: _Task) -> Problem:
     has_upper = np.isfinite(upper) & ~equal
     first = np.flatnonzero(has_lower | has_upper | (np.arange(m + n) < m))
     second = np.flatnonzero(has_lower & has_upper)
-    cases = [equal[first], has_lower[first], has_upper[first]]
-    kinds = (ConeKind.ZERO, ConeKind.NONNEGATIVE, ConeKind.NONPOSITIVE, ConeKind.FREE)
-    row_cones = _runs([kinds[k] for k in np.select(cases, [0, 1, 2], 3)] + [ConeKind.NONPOSITIVE] * len(second))
-    row_cones += [Cone(kind, len(members)) for kind, members in scattered] + task.affine_cones
-    right_sides = np.append(np.select(cases, [lower[first], lower[first], upper[first]], 0.0), upper[second])
-
-    chosen = np.concatenate([first, second, *(m + members for _, members in scattered)])
-    count = len(chosen)
-    choice = Sparse((count, m + n), np.arange(count), chosen, DD.of(np.ones(count)))
-    limited = product(choice, joined((m + n, task.width), [(task.a, 0, 0), (identity(n), m, 0)]))
-    model = ConicModel(
-        variable_cones + [Cone(ConeKind.PSD_DOUBLED, length) for length in task.lengths],
-        row_cones,
+    cases, limited = [equal[first], has_lower[first], has_upper[first]], np.append(first, second)
+    limits = Limits(
+        np.where(limited < m, task.width + limited, limited - m),
+        np.append(np.select(cases, [EQUAL, LOWER, UPPER], NONE), np.full(len(second), UPPER)),
+        DD.of(np.append(np.select(cases, [lower[first], lower[first], upper[first]], 0.0), upper[second])),
+    )
+    copies = Sparse.selection(np.concatenate([np.arange(0), *(members for _, members in scattered)]), task.width)
+    top, cones = m + copies.shape[0], [Cone(kind, len(members)) for kind, members in scattered] + task.affine_cones
+    row_names, names = task.names()
+    return Model(
+        variable_cones + [Cone(ConeKind.PSD_DOUBLED, length, f"barx{k}") for k, length in enumerate(task.lengths, 1)],
+        [Cone(ConeKind.SCALARS, m), *(replace(cone, name=f"cone {k}") for k, cone in enumerate(cones, 1))],
         task.c,
-        joined((count + len(task.g), task.width), [(limited, 0, 0), (task.f, count, 0)]),
-        DD.of(np.concatenate([-right_sides, np.zeros(count - len(right_sides)), task.g])),
+        lossless.joined((top + len(task.g), task.width), [(task.a, 0, 0), (copies, m, 0), (task.f, top, 0)]),
+        Sparse.from_dense(DD.of(np.append(np.zeros(top), task.g)[None])),
+        limits,
         task.maximise,
         task.offset,
+        variable_names=names,
+        row_names=row_names,
     )
-    posed = pose(model, Side.X if task.lengths else best_side(model))
-    duals = product(choice.transposed.take_rows(np.arange(m)), posed.duals.take_rows(np.arange(count)))
-    activities = product(task.a.with_values(model.held(task.a.values)), posed.variables)
-    row_names, names = task.names()
-    readouts = (
-        Readout("Variables", tuple(names), {"value": posed.variables.take_rows(np.arange(n))}),
-        Readout("Rows", tuple(row_names), {"activity": activities, "dual": duals}),
-    )
-    problem = replace(posed.problem, readouts=tuple(readout for readout in readouts if readout.names))
-    return problem if model.is_irrational else lossless.settled(problem)
 
 
 def _scalar_cones(task: _Task) -> tuple[list[Cone], np.ndarray, list[tuple[ConeKind, Ints]]]:
@@ -210,7 +206,3 @@ def _scalar_cones(task: _Task) -> tuple[list[Cone], np.ndarray, list[tuple[ConeK
     single = {True: Cone(ConeKind.NONNEGATIVE, 1), False: Cone(ConeKind.FREE, 1)}
     cones = [heads.get(k) or single[bool(signed[k])] for k in range(task.n) if k in heads or not covered[k]]
     return cones, signed, scattered
-
-
-def _runs(kinds: list[ConeKind]) -> list[Cone]:
-    return [Cone(kind, len(list(run))) for kind, run in groupby(kinds)]

@@ -6,7 +6,7 @@ from prviewer.formats.common import limits
 from prviewer.formats.common.matlab.fields import Fields
 from prviewer.formats.common.matlab.matrix import Matrix
 from prviewer.formats.common.messages import SYMMETRIC_CONES_ONLY
-from prviewer.formats.posing.conic import Cone, ConeKind
+from prviewer.model.cones import Cone, ConeKind
 from prviewer.model.errors import InputError
 from prviewer.numerics.numbers import Ints
 

@@ -7,7 +7,7 @@ from functools import partial
 from prviewer.formats.common.messages import RELAXED
 from prviewer.formats.common.placeholders import limit
 from prviewer.formats.common.words import NUMBER, Number, shown
-from prviewer.formats.posing.linear import (
+from prviewer.formats.problems.linear_program import (
     BINARY,
     FREE,
     INFINITY,

@@ -1,16 +1,14 @@
 """What the sections of an MPS file say, and the linear or convex quadratic program that they amount to."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
-from prviewer.formats.common import limits
 from prviewer.formats.common.repeats import distinct
-from prviewer.formats.common.sparse_data import split_objective
 from prviewer.formats.common.words import Number, parse_numbers, refuse_first, shown
-from prviewer.formats.posing.linear import (
+from prviewer.formats.problems.linear_program import (
     BINARY,
     FREE,
     INFINITY,
@@ -18,15 +16,15 @@ from prviewer.formats.posing.linear import (
     Bounds,
     LinearProgram,
     is_finite,
-    pose_linear,
     with_zero,
 )
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
+from prviewer.numerics import lossless
 from prviewer.numerics.decimals import to_decimal
 from prviewer.numerics.sparse import Sparse
 
-_SMALLEST = Decimal(str(limits.SMALLEST))
+_SMALLEST = Decimal(str(lossless.SMALLEST))
 _EXACT = Context(prec=MAX_PREC)
 
 _Entry = tuple[str, str, str, int]
@@ -129,7 +127,7 @@ class Contents:
         keys = row * len(columns) + column
         kept, repeats = distinct(keys, keys, values, np.array(lines))
         shape = (len(row_index), len(columns))
-        c, a = split_objective(Sparse.from_entries(shape, row[kept], column[kept], values[kept]))
+        c, a = Sparse.from_entries(shape, row[kept], column[kept], values[kept]).split_first_row()
         if not is_finite(constant := self.right_sides.get(self.objective, ZERO)):
             raise InputError(f"the objective {shown(self.objective)} has an infinite constant in RHS")
         if constant:
@@ -140,4 +138,4 @@ class Contents:
             )
         quadratic, repeated_products = self._quadratic(column_index)
         program = LinearProgram(rows, columns, c, a, bool(self.maximise), -Fraction(constant), quadratic)
-        return replace(pose_linear(program), notes=(*self.notes.values(), *repeats, *repeated_products))
+        return program.problem().changed(notes=(*self.notes.values(), *repeats, *repeated_products))

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.messages import RELAXED
 from prviewer.formats.common.sdpa_entries import (
@@ -18,12 +18,11 @@ from prviewer.formats.common.sdpa_entries import (
     require_whole_entries,
     without_punctuation,
 )
-from prviewer.formats.common.sparse_data import split_objective
 from prviewer.formats.common.words import NUMBER, Words, parse_integer, parse_numbers, refuse_first, shown
 from prviewer.formats.problems import sdpa_complex
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Side
+from prviewer.model.problem import Problem, Side, settled
 from prviewer.numerics.sparse import Sparse
 
 _LISTED = r"\s*+\*(?:[0-9]++|[ \t]++[0-9]++(?=[ \t]*+(?:\*|$)))"
@@ -47,9 +46,9 @@ def read_sdpa(text: str) -> Problem:
         matrices, notes = _read_complex(words, text, Layout(blocks), m)
     else:
         matrices, notes = _read_matrices(words, text, Layout(blocks), m)
-    constant, a = split_objective(matrices, negate=True)
+    constant, a = matrices.split_first_row()
     notes += [*_notes_on_marks(text), *_notes_on_empty_end(a)]
-    return lossless.settled(Problem(blocks, constant, a, cost, Side.Y, sign=-1, notes=tuple(notes)))
+    return settled(Problem.of_rows(blocks, -constant, a, cost, side=Side.Y, sign=-1, notes=tuple(notes)))
 
 
 def _refuse_products(text: str) -> None:

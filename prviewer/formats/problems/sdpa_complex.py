@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from prviewer.formats.common import lossless
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.repeats import distinct
 from prviewer.formats.common.sdpa_entries import Entries
 from prviewer.formats.common.words import NUMBER, Words, parse_numbers, refuse_first, shown
+from prviewer.numerics import lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.sparse import Sparse

@@ -4,22 +4,22 @@ SDPNAL+ adds L <= X <= U and l <= B(X) <= u, with Bt packed like At.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from prviewer.formats.common import limits, lossless
-from prviewer.formats.common.layout import ROOT_HALF, Layout
+from prviewer.formats.common import limits
+from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.matlab.fields import Fields, is_empty
 from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_indices, is_zero, numeric, sizes
 from prviewer.formats.common.messages import UNSYMMETRIC
-from prviewer.formats.common.sparse_data import joined, scaled, split_objective
 from prviewer.formats.problems import matlab_bounds as bounds
 from prviewer.model.blocks import Block, BlockKind
+from prviewer.model.cones import ROOT_HALF
 from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, require_held, settled
+from prviewer.numerics import lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse import Sparse
@@ -53,14 +53,14 @@ def read_sdpt3(variables: Fields) -> Problem:
             rows.add_whole(name, cells, top)
         else:
             rows.add_packed(name, cells, top, count)
-    c, a = split_objective(rows.matrix(1 + m + p))
-    problem = Problem(tuple(blocks), c, a.take_rows(np.arange(m)), DD.of(b.flat()))
+    c, a = rows.matrix(1 + m + p).split_first_row()
+    problem = Problem.of_rows(blocks, c, a.take_rows(np.arange(m)), DD.of(b.flat()))
     if p:
         lower, upper = (bounds.bound_vector(variables, *item, notes) for item in (("l", p, -np.inf), ("u", p, np.inf)))
         problem = bounds.with_bounded_rows(problem, a.take_rows(m + np.arange(p)), lower, upper, notes)
         notes.append("Bt was read as in SDPNAL+: l <= B(X) <= u. SDPT3 would leave that out.")
-    problem = replace(_with_entry_bounds(problem, variables, cone, notes), notes=tuple(dict.fromkeys(notes)))
-    return problem if rows.irrational else lossless.settled(problem)
+    problem = _with_entry_bounds(problem, variables, cone, notes).changed(notes=tuple(dict.fromkeys(notes)))
+    return problem if rows.irrational else settled(problem)
 
 
 class _Rows:
@@ -94,10 +94,9 @@ class _Rows:
         pieces = self._pieces
         if self.irrational:
             pieces = [
-                (piece.with_values(lossless.require_held(piece.values, "C").plain), top, left)
-                for piece, top, left in pieces
+                (piece.with_values(require_held(piece.values, "C").plain), top, left) for piece, top, left in pieces
             ]
-        return joined((count, self._length), pieces)
+        return lossless.joined((count, self._length), pieces)
 
 
 def _first_of(variables: Fields, *names: str) -> str:
@@ -216,9 +215,9 @@ def _packed(matrix: Matrix, name: str, layout: Layout, m: int, notes: list[str])
         notes.append(f"{name} is square. As in SDPT3, its columns were taken as the constraints.")
     indices = lower[matrix.rows]
     off = indices != layout.mirror(indices)
-    if (np.abs(matrix.values[off]) < limits.SMALLEST).any():
-        raise InputError(f"{name} has an entry below {limits.SMALLEST:g}, too small to divide by the root of 2")
-    unscaled = scaled(DD.of(matrix.values[off]), ROOT_HALF)
+    if (np.abs(matrix.values[off]) < lossless.SMALLEST).any():
+        raise InputError(f"{name} has an entry below {lossless.SMALLEST:g}, too small to divide by the root of 2")
+    unscaled = lossless.scaled(DD.of(matrix.values[off]), ROOT_HALF)
     return Sparse.from_entries(
         (m, layout.length),
         np.concatenate([matrix.columns[~off], matrix.columns[off], matrix.columns[off]]),

@@ -4,23 +4,21 @@ Linear programs are passed around in the same letters, with bounds in place of K
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from prviewer.formats.common import limits, lossless
+from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.matlab.fields import Fields
 from prviewer.formats.common.matlab.matrix import Matrix, is_zero, parts
 from prviewer.formats.common.messages import RELAXED, SYMMETRIC_CONES_ONLY, UNSYMMETRIC
-from prviewer.formats.common.sparse_data import split_objective, zeros
-from prviewer.formats.posing.linear import LinearProgram, pose_linear
 from prviewer.formats.problems import matlab_bounds as bounds
+from prviewer.formats.problems.linear_program import LinearProgram
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, settled
 from prviewer.numerics.dd import DD
 
 _OTHER_CONES = {"e": "exponential", "ep": "exponential", "ed": "dual exponential", "p": "power"}
@@ -46,9 +44,9 @@ def read_sedumi(variables: Fields) -> Problem:
     if "c" not in rest and "C" not in rest:
         notes.append("The file has no c, so the objective is 0, as in SeDuMi.")
     c = rest.numeric("c" if "c" in rest else "C")
-    problem = replace(_standard_form(variables, c, notes), offset=_offset(rest, notes))
+    problem = _standard_form(variables, c, notes).changed(offset=_offset(rest, notes))
     problem = (_with_bounds if "K" in variables else _as_linear_program)(problem, rest, notes)
-    return replace(problem, notes=tuple(notes))
+    return problem.changed(notes=tuple(notes))
 
 
 def _standard_form(variables: Fields, c: Matrix, notes: list[str]) -> Problem:
@@ -84,7 +82,7 @@ def _standard_form(variables: Fields, c: Matrix, notes: list[str]) -> Problem:
     if given.imag[~layout.in_hermitian(indices[: len(given)])].any() or np.delete(right_side.imag, listed).any():
         notes.append("Imaginary parts outside K.scomplex and K.ycomplex have no effect, as in SeDuMi.")
     b_ours = DD.of(np.concatenate([right_side.real, right_side.imag[listed]]))
-    return lossless.settled(Problem(layout.blocks, *split_objective(stored), b_ours))
+    return settled(Problem.of_rows(layout.blocks, *stored.split_first_row(), b_ours))
 
 
 def _offset(fields: Fields, notes: list[str]) -> Fraction:
@@ -109,8 +107,7 @@ def _as_linear_program(problem: Problem, fields: Fields, notes: list[str]) -> Pr
     notes.append(f"The file has no K. It was read as min c'x such that A x = b and {between}.")
     rows = bounds.named_bounds(bounds.numbered("c", m), problem.b.hi, problem.b.hi)
     columns = bounds.named_bounds(bounds.numbered("x", n), lower, upper)
-    no_squares = zeros((n, n))
-    return pose_linear(LinearProgram(rows, columns, problem.c, problem.a, False, problem.offset, no_squares))
+    return LinearProgram(rows, columns, problem.cost, problem.a, False, problem.offset).problem()
 
 
 def _with_bounds(problem: Problem, fields: Fields, notes: list[str]) -> Problem:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from prviewer.analysis.reports.csv_tables import write_history_csv, write_readouts_csv
+from prviewer.analysis.reports.csv_tables import write_history_csv, write_values_csv
 from prviewer.analysis.reports.web_page import html_report
 from prviewer.analysis.wording.terms import SIDE_NAMES
 from prviewer.formats.writing import FORMATS, format_for, write_certificate, write_solution
@@ -57,7 +57,7 @@ class ExportMenu(QMenu):
             action.setEnabled(document is not None)
         self.solution.setEnabled(document is not None and document.has_run)
         self.exact.setEnabled(self.solution.isEnabled() and not self._workspace.runner.running)
-        self.values.setEnabled(document is not None and bool(document.problem.readouts))
+        self.values.setEnabled(document is not None)
         certificates = saved_certificates(document.result) if document else []
         self.certificates.setEnabled(bool(certificates))
         if certificates != self._offered:
@@ -104,7 +104,7 @@ class ExportMenu(QMenu):
         self._ask("exact certificate", "-exact", {"JSON": ".json"}, lambda path, _: export_exact(self._files, path))
 
     def _export_values(self) -> None:
-        self._ask_and_write("named values", "-values", _CSV, partial(write_readouts_csv, result=self._result))
+        self._ask_and_write("named values", "-values", _CSV, partial(write_values_csv, result=self._result))
 
     def _export_history(self) -> None:
         self._ask_and_write("history", "-history", _CSV, partial(write_history_csv, result=self._shown.result))

@@ -15,7 +15,7 @@ from prviewer.gui.kit.plot.curves import PlotArea
 from prviewer.gui.kit.plot.figure import Figure
 from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.theme import Theme, blend
-from prviewer.numerics.numbers import Floats
+from prviewer.numerics.numbers import Bools, Floats
 
 _LEVELS = 126  # of each sign, so that a cell takes one byte
 _FAINT = 1e-4  # of the largest entry: smaller ones are as good as zero, and do not set the colours

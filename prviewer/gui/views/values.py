@@ -1,5 +1,6 @@
 """The user's own named quantities at the selected step, with every digit."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import partial
@@ -9,14 +10,14 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from prviewer.analysis.findings.finding import ViewKey
-from prviewer.analysis.measures.named_values import named_values
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.gui.kit.labels import plain_label
 from prviewer.gui.kit.table import Table, natural_keys
 from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.views.base import NO_POINT, Task, View, point_inputs
-from prviewer.model.problem import Problem, Readout
+from prviewer.model import values
+from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.numerics.decimals import texts
 from prviewer.numerics.numbers import Numbers
@@ -24,8 +25,8 @@ from prviewer.numerics.numbers import Numbers
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    names: tuple[str, ...]
-    columns: dict[str, Numbers]
+    names: Sequence[str]
+    columns: Mapping[str, Numbers]
     matches: list[int]
 
 
@@ -53,16 +54,13 @@ class ValuesView(View[Values]):
         with QSignalBlocker(self.subject), QSignalBlocker(self.search):
             self.search.clear()
             self.subject.clear()
-            self.subject.addItems([readout.title for readout in problem.readouts] + ["The vector y"] * bool(problem.m))
+            self.subject.addItems(values.titles(problem))
 
     def task(self, selection: Selection) -> Task[Values] | str:
-        problem, subject, wanted = selection.result.problem, self.subject.currentIndex(), self.search.text()
-        if subject < 0:
-            return "This problem has neither named values nor a vector y."
+        problem, subject, wanted = selection.result.problem, self.subject.currentText(), self.search.text()
         if not selection.has_point:
             return NO_POINT
-        readout = problem.readouts[subject] if subject < len(problem.readouts) else None
-        compute = partial(_values, problem, selection.point, readout, wanted)
+        compute = partial(_values, problem, selection.point, subject, wanted)
         return Task((subject, wanted, *point_inputs(selection)), compute)
 
     def draw(self, data: Values, selection: Selection) -> None:
@@ -94,13 +92,10 @@ class ValuesView(View[Values]):
         self.table.fit_columns()
 
 
-def _values(problem: Problem, point: Solution, readout: Readout | None, wanted: str) -> Values:
-    names = readout.names if readout else tuple(f"y{number}" for number in range(1, problem.m + 1))
+def _values(problem: Problem, point: Solution, title: str, wanted: str) -> Values:
+    _, names, columns = values.table(problem, point, title)
     wanted = wanted.strip().casefold()
-    matches = [index for index, name in enumerate(names) if wanted in name.casefold()]
-    return Values(
-        names, named_values(problem, point, readout) if readout else {"Value": point.parts(problem)[1]}, matches
-    )
+    return Values(names, columns, [index for index, name in enumerate(names) if wanted in name.casefold()])
 
 
 def _short_text(value: Decimal, largest_exponent: int) -> str:

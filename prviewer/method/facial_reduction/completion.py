@@ -21,7 +21,7 @@ from prviewer.model.spectra import reflected
 from prviewer.numerics.definite import whitening
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import ONE, ZERO, Rational, binary_order, exactly
-from prviewer.proof.faces import Face
+from prviewer.proof.reformulations.faces import Face
 
 
 class Completion:

@@ -10,7 +10,7 @@ from prviewer.numerics.elimination import Elimination
 from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
-from prviewer.proof.frames import Frame, symmetric_map
+from prviewer.proof.reformulations.frames import Frame, symmetric_map
 
 _WORTHWHILE = 10  # the factor by which a move must shrink the coupling
 _MOST_UNKNOWNS = 2500  # whose Gram matrix is decomposed in a few seconds

@@ -9,7 +9,7 @@ from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
-from prviewer.proof.faces import Faces
+from prviewer.proof.reformulations.faces import Faces
 
 DOUBLE_DOUBLE, DOUBLE = 2.0**-105, 2.0**-54
 """The relative errors with which a point may be held."""

@@ -9,8 +9,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from prviewer.method.linear.program import LOWER, UPPER, Limits, Program
+from prviewer.method.linear.program import Program
 from prviewer.method.linear.vertex import Basis, Vertex
+from prviewer.model.limits import LOWER, UPPER, Intervals
 from prviewer.numerics import clock
 from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import Rational, as_floats, binary_order
@@ -57,19 +58,19 @@ class Proposer:
         """By a crossover from this point, which keeps a vertex as it is, and then the simplex method."""
         width, highs = self.program.width, self._loaded(self._costs, self._ends)
         variables = np.ldexp(variables, -self._units[:width])
-        values, rates = np.append(variables, self._matrix @ variables), np.zeros(len(self._costs))
+        values, reduced_costs = np.append(variables, self._matrix @ variables), np.zeros(len(self._costs))
         if duals is not None:
-            rates = self._costs - self._equations.T @ np.ldexp(duals, self._units[width:])
-        if not (highs.getNumCol() and np.isfinite([values, rates]).all()):
+            reduced_costs = self._costs - self._equations.T @ np.ldexp(duals, self._units[width:])
+        if not (highs.getNumCol() and np.isfinite([values, reduced_costs]).all()):
             return None
         point = highspy.HighsSolution()
-        point.col_value, point.col_dual = _complementary(values, rates, self._ends)
-        point.row_value, point.row_dual = np.zeros(len(rates) - width), rates[width:]
+        point.col_value, point.col_dual = _complementary(values, reduced_costs, self._ends)
+        point.row_value, point.row_dual = np.zeros(len(reduced_costs) - width), reduced_costs[width:]
         point.value_valid = point.dual_valid = True
         _listening(highs, lambda: highs.crossover(point))
         return self._optimal_basis(highs)
 
-    def mending(self, vertex: Vertex) -> Basis | None:
+    def refinement(self, vertex: Vertex) -> Basis | None:
         """From this vertex, with its faults magnified until they are about 1 (Gleixner, Steffy and Wolter)."""
         units, limits = self._units, self.program.limits
         for side, faults in enumerate((vertex.excess.doubled(-units), vertex.gains.doubled(units))):
@@ -77,8 +78,8 @@ class Proposer:
                 self._magnifications[side] = -binary_order(np.abs(faults.exact).max())
         primal, dual = self._magnifications
         room = Rational(limits.ends - vertex.values.exact).doubled(primal - units)
-        costs = as_floats(vertex.rates.doubled(dual + units).exact)
-        highs = self._loaded(costs, Limits(room.exact, limits.present).rounded())
+        costs = as_floats(vertex.reduced_costs.doubled(dual + units).exact)
+        highs = self._loaded(costs, Intervals(room.exact, limits.present).rounded())
         basis, given = vertex.basis, highspy.HighsBasis()
         codes = np.select(
             [basis.basic, basis.at_upper, limits.present[LOWER]], [_BASIC, _AT_UPPER, _AT_LOWER], _AT_ZERO
@@ -134,11 +135,11 @@ def _listening(highs: Any, work: Callable[[], object]) -> None:
             cancelled.set()
 
 
-def _complementary(values: Floats, rates: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """Each value is moved to the limit that its rate presses it against, or the rate to zero, whichever is less."""
-    values, pressed = np.clip(values, *ends), np.where(rates > 0, ends[LOWER], ends[UPPER])
-    rests = np.abs(values - pressed) < np.abs(rates)
-    return np.where(rests, pressed, values), np.where(rests, rates, 0.0)
+def _complementary(values: Floats, reduced_costs: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """Each value is moved to the limit that its reduced cost presses it against, or that to zero, whichever is less."""
+    values, pressed = np.clip(values, *ends), np.where(reduced_costs > 0, ends[LOWER], ends[UPPER])
+    rests = np.abs(values - pressed) < np.abs(reduced_costs)
+    return np.where(rests, pressed, values), np.where(rests, reduced_costs, 0.0)
 
 
 def _balancing_units(columns: Ints, rows: Ints, entries: Floats, count: int) -> Ints:

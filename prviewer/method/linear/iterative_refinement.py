@@ -1,4 +1,4 @@
-"""From a basis that HiGHS proposes to an exact vertex."""
+"""From a basis that HiGHS proposes to an exact vertex, by iterative refinement and then exact pivots."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 OnVertex = Callable[[Vertex], object]
 
-_MOST_MENDINGS, _MOST_PIVOTS = 12, 1000  # mendings gain some 8 digits each; exact pivots are slow
+_MOST_REFINEMENTS, _MOST_PIVOTS = 12, 1000  # refinements gain some 8 digits each; exact pivots are slow
 
 
 def proposer_for(program: Program) -> "Proposer":
@@ -26,15 +26,15 @@ def proposer_for(program: Program) -> "Proposer":
 def solved(program: Program) -> Vertex:
     """It is optimal unless there is none or the pivots run out."""
     proposer = proposer_for(program)
-    return pivoted(mended(proposer, proposer.through_the_interior() or Basis.of_rows(program)))
+    return pivoted(refined(proposer, proposer.through_the_interior() or Basis.of_rows(program)))
 
 
-def mended(proposer: "Proposer", basis: Basis, on_vertex: OnVertex = lambda _: None) -> Vertex:
+def refined(proposer: "Proposer", basis: Basis, on_vertex: OnVertex = lambda _: None) -> Vertex:
     """The last vertex that HiGHS leads to. If it is optimal, it is solved for in full."""
-    for _ in range(_MOST_MENDINGS):
+    for _ in range(_MOST_REFINEMENTS):
         on_vertex(vertex := Vertex(proposer.program, basis, rough=True))
         vertex = vertex.in_full() if vertex.is_optimal else vertex
-        if vertex.is_optimal or (better := proposer.mending(vertex)) is None or better.equals(basis):
+        if vertex.is_optimal or (better := proposer.refinement(vertex)) is None or better.equals(basis):
             break
         basis = better
     return vertex

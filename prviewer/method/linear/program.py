@@ -3,44 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from prviewer.numerics.numbers import Bools, Floats, Ints
-from prviewer.numerics.rational import ZERO, Objects, Rational, as_floats
+from prviewer.model.limits import LOWER, Intervals
+from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
-
-LOWER, UPPER = 0, 1
-
-
-@dataclass(frozen=True, eq=False)
-class Limits:
-    """Both arrays have a row of lower limits and a row of upper ones. A limit that is missing is held as zero."""
-
-    ends: Objects
-    present: Bools
-
-    @staticmethod
-    def of(lower: Bools, upper: Bools, value: Objects | None = None) -> Limits:
-        """Where there is a limit, it is `value`, or zero."""
-        present, zero = np.stack([lower, upper]), np.array(ZERO)
-        return Limits(np.where(present, zero if value is None else value, zero), present)
-
-    def __getitem__(self, index: slice | Ints) -> Limits:
-        return Limits(self.ends[:, index], self.present[:, index])
-
-    def followed_by(self, *others: Limits) -> Limits:
-        parts = (self, *others)
-        return Limits(np.hstack([part.ends for part in parts]), np.hstack([part.present for part in parts]))
-
-    @cached_property
-    def meet(self) -> Bools:
-        return self.present.all(0) & (self.ends[LOWER] == self.ends[UPPER])
-
-    def rounded(self) -> Floats:
-        """With infinities for those that are missing."""
-        return np.where(self.present, as_floats(self.ends.ravel()).reshape(2, -1), [[-np.inf], [np.inf]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +17,18 @@ class Program:
 
     cost: Rational
     matrix: Sparse
-    limits: Limits
+    limits: Intervals
 
     @property
     def width(self) -> int:
         return self.matrix.shape[1]
 
     @property
-    def bounds(self) -> Limits:
+    def bounds(self) -> Intervals:
         return self.limits[: self.width]
 
     @property
-    def row_limits(self) -> Limits:
+    def row_limits(self) -> Intervals:
         return self.limits[self.width :]
 
     def elastic(self) -> Program:
@@ -73,12 +41,12 @@ class Program:
             np.append(matrix.columns, self.width + np.arange(count)),
             Rational.concatenate([matrix.values, Rational.of(np.where(ends == LOWER, 1.0, -1.0))]),
         )
-        nonnegative = Limits.of(np.ones(count, dtype=bool), np.zeros(count, dtype=bool))
+        nonnegative = Intervals.of(np.ones(count, dtype=bool), np.zeros(count, dtype=bool))
         cost = Rational.of(np.repeat([0.0, 1.0], [self.width, count]))
         return Program(cost, stretched, self.bounds.followed_by(nonnegative, self.row_limits))
 
     def directions(self) -> Program:
         """Those that never meet a limit, within a box. If its value is negative, its solution is a ray."""
         reach = Rational.of(np.where(self.bounds.present, 0.0, [[-1.0], [1.0]]))
-        box = Limits(reach.exact, np.ones(reach.shape, dtype=bool))
-        return replace(self, limits=box.followed_by(Limits.of(*self.row_limits.present)))
+        box = Intervals(reach.exact, np.ones(reach.shape, dtype=bool))
+        return replace(self, limits=box.followed_by(Intervals.of(*self.row_limits.present)))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from prviewer.method.linear.program import LOWER, UPPER
 from prviewer.method.linear.vertex import Basis, Vertex
+from prviewer.model.limits import LOWER, UPPER
 from prviewer.numerics import clock
 from prviewer.numerics.rational import ONE, ZERO, Rational
 
@@ -20,11 +20,13 @@ def pivots(vertex: Vertex) -> Iterator[Vertex]:
     while True:
         clock.poll()
         beyond = np.sign(vertex.excess.exact).astype(float)
-        rates = vertex.rates_for(Rational.of(beyond)) if beyond.any() else vertex.rates
-        if not len(gaining := np.flatnonzero(vertex.would_gain(rates))):
+        reduced_costs = vertex.reduced_costs_for(Rational.of(beyond)) if beyond.any() else vertex.reduced_costs
+        if not len(gaining := np.flatnonzero(vertex.would_gain(reduced_costs))):
             return
-        entering = gaining[0 if is_stuck else np.argmax(np.abs(rates.exact[gaining]))]
-        move = Rational([ONE if rates.exact[entering] < ZERO else -ONE]).scattered([entering], len(rates))
+        entering = gaining[0 if is_stuck else np.argmax(np.abs(reduced_costs.exact[gaining]))]
+        move = Rational([ONE if reduced_costs.exact[entering] < ZERO else -ONE]).scattered(
+            [entering], len(reduced_costs)
+        )
         if (stop := _first_stop(vertex, vertex.values_for(move), beyond)) is None:
             return
         distance, leaving, end = stop

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from prviewer.method.linear.program import LOWER, UPPER, Program
+from prviewer.method.linear.program import Program
+from prviewer.model.limits import LOWER, UPPER
 from prviewer.numerics.digit_lifting import ROUGH_BITS, SquareSystem
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import ZERO, Objects, Rational
@@ -39,7 +40,7 @@ class Basis:
 
 
 class Vertex:
-    """Arrays have an entry for each quantity: the rate of a variable is its reduced cost, and that of a row its dual.
+    """Arrays have an entry for each quantity: the reduced cost of a row is its dual.
 
     `is_exact` is false if some fractions were too long, and are only approximated. With `rough` most are: that is
     enough to show that a basis is wrong.
@@ -59,11 +60,11 @@ class Vertex:
         self._system, self._transposed = SquareSystem(square), SquareSystem(square.transposed)
         self.is_exact = True
         self.values = self.values_for(Rational(np.choose(basis.at_upper, program.limits.ends)))
-        self.rates = self.rates_for(program.cost.scattered(slice(program.width), len(basis.basic)))
+        self.reduced_costs = self.reduced_costs_for(program.cost.scattered(slice(program.width), len(basis.basic)))
 
     @property
     def duals(self) -> Rational:
-        return self.rates[self.program.width :]
+        return self.reduced_costs[self.program.width :]
 
     def in_full(self) -> Vertex:
         """Not rough."""
@@ -78,7 +79,7 @@ class Vertex:
         values.exact[width + loose] = matrix.take_rows(loose).times(values[:width]).exact
         return values
 
-    def rates_for(self, costs: Rational) -> Rational:
+    def reduced_costs_for(self, costs: Rational) -> Rational:
         """Under these costs of all the quantities."""
         matrix, width, basic = self.program.matrix, self.program.width, self.basis.basic
         duals, resting = -_only(costs[width:], basic[width:]), np.flatnonzero(~basic[:width])
@@ -104,17 +105,17 @@ class Vertex:
 
     @cached_property
     def gains(self) -> Rational:
-        """The rates that would lower the cost, and zero for the others."""
-        return self._without_noise(_only(self.rates, self.would_gain(self.rates)), self.rates)
+        """The reduced costs that would lower the cost, and zero for the others."""
+        return self._without_noise(_only(self.reduced_costs, self.would_gain(self.reduced_costs)), self.reduced_costs)
 
     @property
     def is_optimal(self) -> bool:
         return not (self.excess.nonzero.any() or self.gains.nonzero.any())
 
-    def would_gain(self, rates: Rational) -> Bools:
+    def would_gain(self, reduced_costs: Rational) -> Bools:
         limits, at_upper = self.program.limits, self.basis.at_upper
         can_fall = at_upper | ~limits.present[LOWER]
-        return ~limits.meet & (((rates.exact < ZERO) & ~at_upper) | ((rates.exact > ZERO) & can_fall))
+        return ~limits.meet & (((reduced_costs.exact < ZERO) & ~at_upper) | ((reduced_costs.exact > ZERO) & can_fall))
 
     def _without_noise(self, faults: Rational, among: Rational) -> Rational:
         if self.is_exact or not faults.nonzero.any():

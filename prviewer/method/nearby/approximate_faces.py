@@ -20,9 +20,10 @@ from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse, largest_by
-from prviewer.proof.faces import Face, Faces
-from prviewer.proof.frames import Frame, RealForm
 from prviewer.proof.hints.rational_faces import roughly_exposed
+from prviewer.proof.reformulations.faces import Face, Faces
+from prviewer.proof.reformulations.frames import Frame
+from prviewer.proof.reformulations.real_form import RealForm
 
 _NOISE = 1e-10
 """On a face, what is this small beside its row is taken for the rounding of the data."""

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from prviewer.method.nearby.approximate_faces import points_on_faces
-from prviewer.method.presolve.real_cones import embed_cones
+from prviewer.method.presolve.arrows import as_arrows
 from prviewer.method.presolve.stack import PresolveStack
 from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, measure
@@ -37,7 +37,7 @@ def narrowest(problem: Problem, points: list[Measured]) -> Nearby | None:
 def sharpened(problem: Problem, stack: PresolveStack, nearby: Nearby, path: list[Measured]) -> Measured | None:
     """The point that is best both in its errors and in the value on the face that was meant."""
     scale = scale_of(problem, nearby.objective)
-    stack = stack if (arrows := embed_cones(stack.core)) is None else stack.extended(arrows)
+    stack = stack if (arrows := as_arrows(stack.core)) is None else stack.extended(arrows)
     lifts = [(point, measure(problem, point)) for point in map(stack.lift, points_on_faces(stack.core))]
     if not lifts or not nearby.lower_bound <= (meant := lifts[0][1].objective(problem.side)) <= nearby.upper_bound:
         return None

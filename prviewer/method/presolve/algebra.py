@@ -21,27 +21,13 @@ _BATCH_ENTRIES = 1_000_000  # of a dense step of refinement, to keep it small
 _CONVERGED, _NEARLY_CONVERGED = 1e-32, 1e-29  # relative steps: one of the first ends it, or two of the second
 
 
-def diagonal(entries: Floats) -> Sparse:
-    indices = np.arange(len(entries))
-    return Sparse((len(entries), len(entries)), indices, indices, DD.of(entries))
-
-
-def as_column(vector: Numbers) -> Sparse:
-    return Sparse.from_dense(vector.reshape(len(vector), 1))
-
-
 def scaled_rows(a: Sparse, powers_of_two: Floats) -> Sparse:
     return Sparse(a.shape, a.rows, a.columns, a.values.plain.map(lambda part: part * powers_of_two[a.rows]))
 
 
 def added(a: Sparse, rows: Ints, columns: Ints, values: Numbers) -> Sparse:
     """`a` with more entries."""
-    return Sparse.from_entries(
-        a.shape,
-        np.concatenate([a.rows, rows]),
-        np.concatenate([a.columns, columns]),
-        a.values.followed_by(values),
-    )
+    return a + Sparse.from_entries(a.shape, rows, columns, values)
 
 
 def row_scales(a: Sparse) -> Floats:
@@ -53,16 +39,14 @@ def product(a: Sparse, b: Sparse, noise: float = NOISE) -> Sparse:
     """`a @ b`, without the entries that cancel to `noise` of their terms."""
     if isinstance(a.values, Rational) and isinstance(b.values, Rational):
         return a @ b
-    starts = np.searchsorted(b.rows, np.arange(b.shape[0] + 1))
-    counts = np.diff(starts)[a.columns]
+    counts = np.bincount(b.rows, minlength=b.shape[0])[a.columns]
     (rows, inner), width = a.shape, min(b.shape[1], len(b.columns))
     # In units of one term of the sparse product.
     dense_cost = rows * inner * width / 200 + (rows * inner + inner * width + rows * width) / 2
     clock.poll(5e3 * min(dense_cost, float(counts.sum())))
     if dense_cost < counts.sum():
         return _dense_product(a, b, noise)
-    left = np.repeat(np.arange(len(counts)), counts)
-    right = np.arange(len(left)) + (starts[a.columns] - (np.cumsum(counts) - counts))[left]
+    left, right = a.terms(b)
     terms = a.values.plain[left] * b.values.plain[right]
     keys, position = np.unique(a.rows[left] * b.shape[1] + b.columns[right], return_inverse=True)
     sums = sum_by_index(terms, position, len(keys))
@@ -95,7 +79,7 @@ def refined_solution(a: Sparse, b: Sparse, roughly: Callable[[Sparse], Floats]) 
 def _refined_batch(a: Sparse, b: Sparse, roughly: Callable[[Sparse], Floats]) -> Sparse:
     step = roughly(b)
     largest, last = np.abs(step).max(-1, initial=1e-300), 1.0
-    w = Sparse.from_entries(step.shape, [], [], DD.zeros(0))
+    w = Sparse.zeros(step.shape)
     for _ in range(12):
         rows, columns = np.nonzero(np.abs(step) > 1e-17 * last * largest[:, None])  # the rest is rounding error
         w = added(w, rows, columns, DD.of(step[rows, columns]))

@@ -34,5 +34,5 @@ def split_blocks(problem: Problem) -> Splitting | None:
                 pieces += [(index, Block(BlockKind.PSD, size), start + each.ravel()) for each in stack]
     owners, blocks, kept = zip(*pieces, strict=True)
     indices = np.concatenate(kept)
-    core = replace(problem, blocks=blocks, c=problem.c[indices], a=problem.a.take_columns(indices), readouts=())
+    core = replace(problem, blocks=blocks, c=problem.c[indices], a=problem.a.take_columns(indices))
     return Splitting(core, np.array(owners), indices, problem.length)

@@ -43,16 +43,16 @@ class RowBasis:
 
 def row_basis(matrix: Sparse, right_side: Numbers, rounding: float) -> RowBasis | Numbers:
     """A basis of the equations, or multipliers u with `u @ matrix = 0` and `u @ right_side > 0`."""
-    identity = algebra.diagonal(np.ones(matrix.shape[0]))
+    identity = Sparse.diagonal(np.ones(matrix.shape[0]))
     basis = RowBasis(matrix, right_side, identity, identity)
     while (found := _nearest_combinations(basis.matrix)) is not None:
         clock.poll()
         suspects, w = found
-        identity = algebra.diagonal(np.ones(w.shape[0]))
+        identity = Sparse.diagonal(np.ones(w.shape[0]))
         combinations = algebra.product(algebra.added(identity, w.rows, w.columns, -w.values), basis.combinations)
         multipliers = algebra.product(algebra.added(identity, w.columns, w.rows, w.values), basis.multipliers)
         rows = algebra.product(combinations, matrix, noise=0)
-        sides = algebra.product(combinations, algebra.as_column(right_side), noise=0).dense().reshape(-1)
+        sides = algebra.product(combinations, Sparse.from_dense(right_side[:, None]), noise=0).dense().reshape(-1)
 
         row_left, side_left, side_left_overall = _remainders(matrix, right_side, combinations, rows, sides)
         vanished = suspects & (row_left <= algebra.NOISE)
@@ -160,7 +160,7 @@ def drop_dependent(problem: Problem, rounding: float) -> _Recombination | Contra
         return Contradiction(Side.X, basis)
     if basis.matrix is problem.a:
         return None
-    core = replace(problem, a=basis.matrix, b=basis.right_side, readouts=(), short_decimals=False)
+    core = replace(problem, a=basis.matrix, b=basis.right_side, short_decimals=False)
     return _Recombination(core, np.arange(len(problem.blocks)), basis)
 
 
@@ -173,7 +173,7 @@ def drop_dependent_exactly(problem: Problem) -> _Recombination | Contradiction |
     if (ray := exact_contradiction(a, problem.b)) is not None:
         return Contradiction(Side.X, ray)
     choice = Sparse((len(kept), problem.m), np.arange(len(kept)), kept, Rational.of(np.ones(len(kept))))
-    core = replace(problem, a=problem.a.take_rows(kept), b=problem.b[kept], readouts=())
+    core = replace(problem, a=problem.a.take_rows(kept), b=problem.b[kept])
     return _Choice(core, np.arange(len(problem.blocks)), RowBasis(core.a, core.b, choice, choice), a)
 
 

@@ -34,5 +34,5 @@ def scale(problem: Problem) -> _Scaled | None:
     if problem.units.are_harmless:
         return None
     x_units, y_units = problem.units.sharing_value()
-    core = replace(problem.scaled(x_units, y_units), readouts=())
+    core = replace(problem.scaled(x_units, y_units))
     return _Scaled(core, np.arange(len(problem.blocks)), x_units, y_units)

@@ -43,7 +43,7 @@ class _Equations:
     def general_solution(self) -> tuple[Numbers, Sparse]:
         """One y, and rows that span the differences of all. On `others` they are zero and the identity."""
         m, count = len(self.scales), len(self.others)
-        first = self._solutions(algebra.as_column(self.basis.right_side * self.balance).transposed)
+        first = self._solutions(Sparse.from_dense((self.basis.right_side * self.balance)[None]))
         origin = first.values.scattered(self.pivots[first.columns], m) * self.scales
         w = self._solutions(self.matrix.take_columns(self.others).transposed)
         identity = Sparse((count, m), np.arange(count), self.others, DD.of(np.ones(count)))
@@ -152,9 +152,8 @@ def _without_free(problem: Problem, slack: Numbers, origin: Numbers, directions:
         blocks=tuple(problem.blocks[index] for index in owners),
         c=slack[conic],
         a=algebra.product(directions, problem.a.take_columns(conic)),
-        b=algebra.product(directions, algebra.as_column(problem.b)).dense().reshape(-1),
+        b=algebra.product(directions, Sparse.from_dense(problem.b[:, None])).dense().reshape(-1),
         offset=problem.user_value(problem.b.dot(origin)),
-        readouts=(),
         short_decimals=False,
     )
     return core, owners

@@ -2,17 +2,18 @@
 
 from functools import partial
 
+from prviewer.method.presolve.arrows import as_arrows
 from prviewer.method.presolve.block_splitting import split_blocks
 from prviewer.method.presolve.dependent_rows import drop_dependent, drop_dependent_exactly
 from prviewer.method.presolve.equilibration import scale
 from prviewer.method.presolve.free_elimination import eliminate_free, eliminate_free_exactly
-from prviewer.method.presolve.real_cones import embed_cones
 from prviewer.method.presolve.rotated_cones import rotate_cones
 from prviewer.method.presolve.split_variables import merge_opposites
 from prviewer.method.presolve.stack import Contradiction, PresolveStack, Rewrite
 from prviewer.method.presolve.zero_rows import drop_unused
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem
+from prviewer.proof.reformulations.real_form import RealForm
 
 
 @during(Activity.PRESOLVING)
@@ -29,7 +30,8 @@ def presolve(
         scale,
         partial(eliminate_free, rounding=rounding, may_stay=not (psd_only or keep_unused)),
         partial(drop_dependent, rounding=rounding),
-        partial(embed_cones, arrows_too=psd_only),
+        _real_form,
+        *[as_arrows] * psd_only,
         rotate_cones,
         *[drop_unused] * (not keep_unused),
         split_blocks,
@@ -40,8 +42,12 @@ def presolve(
 @during(Activity.PRESOLVING)
 def presolve_exactly(problem: Problem) -> PresolveStack | Contradiction:
     """`core` has `Rational` data, and `Rational` points are lifted exactly."""
-    rewrites = (scale, eliminate_free_exactly, drop_dependent_exactly, embed_cones, drop_unused)
+    rewrites = (scale, eliminate_free_exactly, drop_dependent_exactly, _real_form, as_arrows, drop_unused)
     return _scaled_again(PresolveStack(problem.rational).rewritten(rewrites))
+
+
+def _real_form(problem: Problem) -> RealForm | None:
+    return None if (real := RealForm(problem)).core is problem else real
 
 
 def _scaled_again(stack: PresolveStack | Contradiction) -> PresolveStack | Contradiction:

@@ -61,5 +61,5 @@ def rotate_cones(problem: Problem) -> _Rotation | None:
         DD.of(np.append(np.ones(len(same)), np.tile(_HEAD.ravel(), len(heads)))),
     )
     a = algebra.product(problem.a, e.transposed)
-    core = replace(problem, blocks=tuple(blocks), c=e.times(problem.c), a=a, readouts=(), short_decimals=False)
+    core = replace(problem, blocks=tuple(blocks), c=e.times(problem.c), a=a, short_decimals=False)
     return _Rotation(core, np.arange(len(blocks)), e, np.bincount(e.rows, e.values.hi**2, e.shape[0]).astype(float))

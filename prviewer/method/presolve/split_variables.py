@@ -61,6 +61,5 @@ def merge_opposites(problem: Problem) -> _Merger | None:
         blocks=(*blocks, Block(BlockKind.FREE, len(plus))),
         c=problem.c[indices],
         a=problem.a.take_columns(indices),
-        readouts=(),
     )
     return _Merger(core, np.append(owners, 0), kept, plus, minus)

@@ -54,6 +54,5 @@ def drop_unused(problem: Problem) -> Selection | None:
         blocks=tuple(blocks[index] for index in owners),
         c=problem.c[indices],
         a=problem.a.take_columns(indices),
-        readouts=(),
     )
     return Selection(core, owners, indices, problem.length)

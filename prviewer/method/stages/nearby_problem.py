@@ -22,7 +22,6 @@ from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Side
 from prviewer.model.quality import measure
 from prviewer.model.result import Certificate, CertificateKind
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.model.solution import Solution
 from prviewer.model.steps import StepKind
 from prviewer.proof.certificates import passes_as_ray
@@ -37,7 +36,7 @@ _PATIENCE = 12  # steps in which the bounds do not narrow
 def solve(evidence: Evidence) -> Status:
     """Follow the path of the whole problem, from the start and if need be from nothing. Sets `evidence.nearby`."""
     log = evidence.log
-    stack = presolve(evidence.problem, _ROUNDING if looks_rounded(evidence.problem) else 0.0)
+    stack = presolve(evidence.problem, _ROUNDING if evidence.problem.looks_rounded else 0.0)
     if isinstance(stack, Contradiction):
         return Status.STALLED
     if not stack.core.length:

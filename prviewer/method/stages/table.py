@@ -8,7 +8,6 @@ import numpy as np
 
 from prviewer.method.conclusion import is_answered
 from prviewer.method.evidence import Evidence
-from prviewer.method.linear.quadratic import Quadratic
 from prviewer.method.multiprecision.central_path import is_affordable
 from prviewer.method.presolve.stack import PresolveStack
 from prviewer.method.stages import multiprecision, nearby_problem, phase_one, projection
@@ -19,7 +18,6 @@ from prviewer.method.stages.simplex import solve_by_simplex
 from prviewer.method.status import Status, TooLarge
 from prviewer.model.problem import Side
 from prviewer.model.result import Termination
-from prviewer.model.rounded_data import looks_rounded
 from prviewer.model.verdict import relative_width, scale_of
 from prviewer.numerics.decimals import DIGITS
 
@@ -60,7 +58,7 @@ def _is_linear(evidence: Evidence) -> bool:
 
 
 def _is_quadratic(evidence: Evidence) -> bool:
-    return _may_pivot(evidence) and Quadratic.of(evidence.problem) is not None
+    return _may_pivot(evidence) and evidence.problem.has_names and evidence.problem.model.quadratic is not None
 
 
 def _may_pivot(evidence: Evidence) -> bool:
@@ -74,7 +72,7 @@ def _is_large_and_nearly_dependent(evidence: Evidence) -> bool:
     if is_affordable(evidence.faces.core) or evidence.rays:
         return False
     stack = evidence.presolved
-    return isinstance(stack, PresolveStack) and not stack.is_exact and looks_rounded(evidence.problem)
+    return isinstance(stack, PresolveStack) and not stack.is_exact and evidence.problem.looks_rounded
 
 
 def _has_no_ray(evidence: Evidence) -> bool:
@@ -118,13 +116,13 @@ def _may_depend_on_rounding(evidence: Evidence) -> bool:
 
 def _nearby_bounds_are_wide(evidence: Evidence) -> bool:
     nearby, path = evidence.nearby, evidence.nearby_path
-    if nearby is None or path is None or not looks_rounded(evidence.problem):
+    if nearby is None or path is None or not evidence.problem.looks_rounded:
         return False
     return is_affordable(path.stack.core) and relative_width(evidence.problem, nearby) > _WIDE
 
 
 def _is_worth_long_arithmetic(evidence: Evidence) -> bool:
-    is_an_aside = evidence.log.settings.data == "rounded" and evidence.nearby and looks_rounded(evidence.problem)
+    is_an_aside = evidence.log.settings.data == "rounded" and evidence.nearby and evidence.problem.looks_rounded
     return not evidence.rays_as_meant and is_affordable(evidence.faces.core, _AN_ASIDE if is_an_aside else 1.0)
 
 

@@ -9,8 +9,7 @@ from typing import Any
 
 import h5py
 
-from prviewer.formats.common.limits import require_memory
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
 from prviewer.session import FILE_FORMAT, FILE_VERSION
 from prviewer.session.hdf5.node import Node
 

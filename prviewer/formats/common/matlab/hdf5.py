@@ -15,7 +15,7 @@ from scipy.sparse import csc_array
 from prviewer.formats.common import limits
 from prviewer.formats.common.matlab.matrix import text_of
 from prviewer.formats.common.nonzeros import are_doubles
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
 
 _BYTES_PER_OBJECT = 1000  # charged so that cells which refer to each other cannot multiply without end
 _NOT_NUMBERS = "(an object of another class)"
@@ -35,9 +35,7 @@ class _Converter:
 
     def _spend(self, count: int) -> None:
         self._spent += count + _BYTES_PER_OBJECT
-        limits.require_memory(
-            limits.MEMORY_PER_ARRAY_BYTE * self._spent, f"variables of {limits.size_text(self._spent)}"
-        )
+        require_memory(limits.MEMORY_PER_ARRAY_BYTE * self._spent, f"variables of {limits.size_text(self._spent)}")
         limits.require_modest_expansion(self._packed_bytes, self._spent, limits.MAX_ARRAY_EXPANSION)
 
     def _array(self, dataset: h5py.Dataset) -> Any:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
+from prviewer.numerics import lossless
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Ints, Numbers
 
@@ -53,7 +54,7 @@ class Matrix:
 
     def flat(self) -> NDArray[Any]:
         """Every entry, column by column."""
-        limits.require_memory(_BYTES_PER_DENSE_ENTRY * self.size, f"an array of {self.size:,} numbers")
+        require_memory(_BYTES_PER_DENSE_ENTRY * self.size, f"an array of {self.size:,} numbers")
         dense = np.zeros(self.size, dtype=self.values.dtype)
         dense[self.indices] = self.values
         return dense
@@ -65,9 +66,9 @@ def numeric(value: object, name: str) -> Matrix:
         raise InputError(f"{name} is not an array of numbers")
     if value.rounded:
         raise InputError(f"{name} holds 64-bit integers that doubles cannot; save it as double, or use a text format")
-    if not (fine := np.maximum(np.abs(value.values.real), np.abs(value.values.imag)) <= limits.LARGEST).all():
+    if not (fine := np.maximum(np.abs(value.values.real), np.abs(value.values.imag)) <= lossless.LARGEST).all():
         k = int(fine.argmin())
-        cause = "is not a finite number" if not np.isfinite(value.values[k]) else f"is above {limits.LARGEST:g}"
+        cause = "is not a finite number" if not np.isfinite(value.values[k]) else f"is above {lossless.LARGEST:g}"
         raise InputError(f"{name}({value.rows[k] + 1}, {value.columns[k] + 1}) {cause}")
     return value
 

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from prviewer.formats.common import limits
 from prviewer.formats.common.matlab.matrix import Matrix, text_of
 from prviewer.formats.common.nonzeros import are_doubles
-from prviewer.model.errors import InputError
+from prviewer.model.errors import InputError, require_memory
 from prviewer.numerics.numbers import Ints
 
 _HEADER_BYTES = 128
@@ -95,7 +95,7 @@ class Variables(Mapping[str, Any]):
             (size,) = struct.unpack_from(self._order + "I", _inflated(content[:_PACKED_HEADING_BYTES], 8)[0], 4)
             self._unpacked_bytes += size
             limits.require_modest_expansion(self._packed_bytes, self._unpacked_bytes, limits.MAX_ARRAY_EXPANSION)
-            limits.require_memory(limits.MEMORY_PER_ARRAY_BYTE * size, f"a variable of {limits.size_text(size)}")
+            require_memory(limits.MEMORY_PER_ARRAY_BYTE * size, f"a variable of {limits.size_text(size)}")
             unpacked, whole = _inflated(content, size + 16)
             if not whole:
                 raise _damaged("a packed variable does not end where it should")
@@ -199,7 +199,7 @@ class _Array:
         found = [self._numbers(count)[:count] for _ in range(1 + self._complex)]
         if any(len(part) < count for part in found):
             raise _damaged("an array has fewer numbers than its size calls for")
-        limits.require_memory(_BYTES_PER_NUMBER * count, f"an array of {count:,} numbers")
+        require_memory(_BYTES_PER_NUMBER * count, f"an array of {count:,} numbers")
         with np.errstate(invalid="ignore"):
             values = found[0].astype(np.complex128 if self._complex else np.float64)
             if self._complex:

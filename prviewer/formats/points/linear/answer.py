@@ -8,9 +8,10 @@ import numpy as np
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.common.words import NUMBER, nearest_double, parse_point_words, shown
 from prviewer.formats.points.fitting import DECISIVE, LACKING
-from prviewer.formats.points.linear.named_program import NamedProgram
 from prviewer.formats.points.linear.names import Names
 from prviewer.model.errors import InputError
+from prviewer.model.model import Point
+from prviewer.model.problem import Problem
 from prviewer.model.solution import Origin, Solution
 from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.rational import Rational
@@ -80,10 +81,15 @@ class Listing:
 class Answer:
     """The columns' values and, if the file has them, the rows' duals. All else follows from those."""
 
-    def __init__(self, program: NamedProgram) -> None:
-        self.program, has_blanks = program, any(" " in name for name in (*program.columns, *program.rows))
-        self.columns = Names("column", program.columns, range(len(program.columns)), has_blanks)
-        self.rows = Names("row", program.rows, np.flatnonzero(program.binding).tolist(), has_blanks)
+    def __init__(self, problem: Problem) -> None:
+        if not problem.model.is_program:
+            raise InputError("it is an LP solver's answer, which fits only a problem from an MPS or LP file")
+        self._form, self.model = problem.form, (model := problem.model.exact)
+        self.binding = np.logical_or(*model.intervals[model.width :].present)
+        """For each row, whether it has a limit. Most programs drop the others."""
+        has_blanks = any(" " in name for name in (*model.variable_names, *model.row_names))
+        self.columns = Names("column", model.variable_names, range(model.width), has_blanks)
+        self.rows = Names("row", model.row_names, np.flatnonzero(self.binding).tolist(), has_blanks)
         self.values, self.duals = Listing(self.columns, "value"), Listing(self.rows, "dual")
 
     def solution(self, origin: Origin, *, omits_zeros: bool = False, has_either_sign: bool = False) -> Solution:
@@ -102,25 +108,24 @@ class Answer:
 
         Programs differ on its sign and on its constant. The costs may have been edited since, so this refuses nothing.
         """
-        program, values = self.program, self.values.numbers()[0]
-        if program.is_quadratic or not self.values.missing or not NUMBER.fullmatch(objective):
+        model, values = self.model, self.values.numbers()[0]
+        if model.quadratic or not self.values.missing or not NUMBER.fullmatch(objective):
             return origin
-        terms = program.rates(values, Rational.zeros(len(self.rows))).hi[: len(values)] * values.hi
-        sizes = np.abs(terms.sum() + program.offset * np.array([-1, 0, 1]))
+        terms = model.cost.dense().hi[0] * values.hi
+        sizes = np.abs(terms.sum() + float(model.offset) * np.array([-1, 0, 1]))
         if np.abs(sizes - abs(nearest_double(objective))).min() <= PRINTING_ERROR * (1 + np.abs(terms).sum()):
             return origin
         return replace(origin, status=f"{origin.status} {LACKING}".lstrip())
 
     def point(self, origin: Origin, values: Rational, duals: Rational | None, digits: int = DIGITS) -> Solution:
-        point = replace(self.program.point(values, duals), origin=origin, digits=digits)
+        point = replace(self._form.restrict(Point(values, duals)), origin=origin, digits=digits)
         if not all(part is None or (np.abs(part.hi) < _LARGEST_ENTRY).all() for part in (point.x, point.y)):
             raise InputError("its numbers are too large for this problem")
         return point if digits > DIGITS else point.plain
 
     def _fault(self, values: Rational, duals: Rational) -> float:
         """The sum of the rates that press on a limit which is missing or not reached."""
-        program = self.program
-        rates = program.sense * program.rates(values, duals).hi
-        quantities, pressed = np.append(values.hi, program.matrix.times(values).hi), (rates < 0).astype(int)
-        room = np.abs(quantities - np.choose(pressed, program.ends.hi))
-        return float(np.abs(rates) @ np.where(np.choose(pressed, program.has_end), np.minimum(room, 1), 1))
+        model, intervals = self.model, self.model.intervals
+        rates = model.sense * np.append(model.reduced_costs(values, duals).hi, duals.hi)
+        room = np.abs(np.append(values.hi, model.rows(values).hi) - np.choose(rates < 0, intervals.rounded()))
+        return float(np.abs(rates) @ np.minimum(room, 1))

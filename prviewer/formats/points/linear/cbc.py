@@ -79,7 +79,7 @@ def _fitting_counts(answer: Answer, rows: Ints, columns: Ints, printed: Floats) 
 
     The first entries may be these `rows`, and the last ones these `columns`.
     """
-    matrix, least = answer.program.matrix.rounded(), len(printed) - len(columns)
+    matrix, least = answer.model.a.rounded(), len(printed) - len(columns)
     sizes = 1 + abs(matrix[:, columns]) @ np.abs(printed[least:])
     terms = matrix[rows[:1]].toarray()[0, columns] * printed[least:]
     first_activities = np.append(np.cumsum(terms[::-1])[::-1], 0)  # which rule out most counts at little cost
@@ -89,6 +89,6 @@ def _fitting_counts(answer: Answer, rows: Ints, columns: Ints, printed: Floats) 
             return False
         misses = matrix[:, columns[count - least :]] @ printed[count:]
         misses[rows[:count]] -= printed[:count]
-        return bool((np.abs(misses) <= PRINTING_ERROR * sizes)[answer.program.binding].all())
+        return bool((np.abs(misses) <= PRINTING_ERROR * sizes)[answer.binding].all())
 
     return [count for count in range(least, len(rows) + 1) if not count or fits(count)]

@@ -6,8 +6,8 @@ from itertools import islice, takewhile
 
 from prviewer.formats.common.words import NUMBER
 from prviewer.formats.points.linear.answer import Answer, Line, Listing, lines_of, no_point, unexpected
+from prviewer.formats.points.linear.basis import BASIC, LOWER, UPPER, Basis
 from prviewer.formats.points.linear.positions import add_in_order, places_for
-from prviewer.formats.points.linear.vertex import BASIC, LOWER, UPPER, Basis
 from prviewer.model.errors import InputError
 from prviewer.model.solution import Origin, Solution
 

@@ -5,7 +5,7 @@ import re
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.common.words import NUMBER
 from prviewer.formats.points.linear.answer import Answer, Line, unexpected
-from prviewer.formats.points.linear.vertex import BASIC, LOWER, UPPER, Basis
+from prviewer.formats.points.linear.basis import BASIC, LOWER, UPPER, Basis
 from prviewer.model.errors import InputError
 from prviewer.model.solution import Origin, Solution
 

@@ -24,7 +24,7 @@ def add_in_order(answer: Answer, columns: list[Line], rows: list[Line]) -> None:
     """
     for place, (line, words) in zip(places_for(answer.columns, len(columns)), columns, strict=True):
         answer.values.add(place, words[0], line)
-    matrix, values = answer.program.matrix.rounded(), answer.values.numbers()[0].hi
+    matrix, values = answer.model.a.rounded(), answer.values.numbers()[0].hi
     printed = parse_point_words([words[0] for _, words in rows], [line for line, _ in rows])[0].hi
     counts = len(answer.rows), len(answer.rows.kept)
     fits = []

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from prviewer.formats.points.linear import cbc, cplex, glpk, gurobi, highs, mps_basis, scip, spreadsheet
 from prviewer.formats.points.linear.answer import Answer
-from prviewer.formats.points.linear.named_program import NamedProgram
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 
@@ -38,4 +37,4 @@ def read_linear_answer(text: str, problem: Problem) -> Solution:
     """Of a text that has a reader."""
     read = reader_for(text)
     assert read is not None
-    return read(text, Answer(NamedProgram(problem)))
+    return read(text, Answer(problem))

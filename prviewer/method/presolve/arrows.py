@@ -1,9 +1,9 @@
-"""Hermitian blocks as real PSD blocks, and Lorentz cones too for the stages that know only those.
+"""Lorentz cones as PSD blocks, for the stages that know only those.
 
 A linear map E takes the user's Z to the core's, and its adjoint takes the core's X to the user's.
 Each maps interior points to interior points.
 
-A Hermitian S + iK becomes [[S, -K], [K, S]]. A Lorentz cone, rotated or not, reads p q >= |w|^2
+A Lorentz cone, rotated or not, reads p q >= |w|^2
 and becomes the arrow [[p, w'], [w, q I]]. A long w is cut into pieces, each with an arrow of its
 own. Their corners add up to p. They form a tree, and what each hands down is a new entry of y.
 """
@@ -128,14 +128,6 @@ class _Layout:
     def put(self, indices: Ints, sources: Ints, weights: Floats | float = 1.0) -> None:
         self.entries.append([part.ravel() for part in np.broadcast_arrays(indices, sources, weights)])
 
-    def add_hermitian(self, owner: int, stored: Ints) -> None:
-        n = len(stored)
-        indices = self.add(owner, BlockKind.PSD, 2 * n)
-        quarters = (indices[:n, :n], indices[n:, n:], indices[n:, :n], indices[:n, n:])
-        for quarter, direct, mirrored in zip(quarters, (1, 1, 1, -1), (1, 1, -1, 1), strict=True):
-            self.put(quarter, stored, direct / 2)
-            self.put(quarter, stored.T, mirrored / 2)
-
     def add_lorentz(self, owner: int, head: Ints, weights: Floats, tail: Ints, piece_length: int) -> None:
         if not len(tail):
             self.put(self.add(owner, BlockKind.DIAGONAL, 2)[:, None], head, weights)
@@ -197,19 +189,16 @@ class _Embedding:
         return y[: self.problem.m]
 
 
-def embed_cones(problem: Problem, arrows_too: bool = True) -> _Embedding | None:
-    kinds = {BlockKind.HERMITIAN, *(_HEADS if arrows_too else ())}
-    if not any(block.kind in kinds for block, _, _ in problem.indices.alike):
+def as_arrows(problem: Problem) -> _Embedding | None:
+    if not any(block.kind in _HEADS for block, _, _ in problem.indices.alike):
         return None
     layout, used, piece_length = _Layout(), used_indices(problem), _piece_length(problem)
     for owner, block in enumerate(problem.blocks):
         indices = problem.starts[owner] + np.arange(block.length)
-        if block.kind is BlockKind.HERMITIAN:
-            layout.add_hermitian(owner, indices.reshape(block.size, block.size))
-        elif block.kind in kinds and block.size > 1:
+        if block.kind in _HEADS and block.size > 1:
             layout.add_lorentz(owner, indices[:2], _HEADS[block.kind], indices[2:][used[indices[2:]]], piece_length)
         else:
-            kind = BlockKind.DIAGONAL if block.kind in kinds else block.kind
+            kind = BlockKind.DIAGONAL if block.kind in _HEADS else block.kind
             layout.put(layout.add(owner, kind, block.size).ravel(), indices)
     indices, sources, weights = map(np.concatenate, zip(*layout.entries, strict=True))
     e = Sparse.from_entries((layout.length, problem.length), indices, sources, problem.c.of(weights))
@@ -223,10 +212,9 @@ def embed_cones(problem: Problem, arrows_too: bool = True) -> _Embedding | None:
     core = replace(
         problem,
         blocks=tuple(layout.blocks),
-        c=algebra.product(e, algebra.as_column(problem.c)).dense().reshape(-1),
+        c=algebra.product(e, Sparse.from_dense(problem.c[:, None])).dense().reshape(-1),
         a=a,
         b=problem.b.followed_by(problem.b.zeros(len(later))),
-        readouts=(),
         short_decimals=False,
     )
     return _Embedding(core, np.array(layout.owners, dtype=np.intp), problem, e, arrows)

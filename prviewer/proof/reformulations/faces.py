@@ -18,12 +18,14 @@ import numpy as np
 
 from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
+from prviewer.model.reformulation import Reformulation
 from prviewer.model.result import Certificate, CertificateKind
 from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.proof.exact_cones import exposed_face
-from prviewer.proof.frames import Frame, RealForm
+from prviewer.proof.reformulations.frames import Frame
+from prviewer.proof.reformulations.real_form import RealForm
 from prviewer.proof.unproved import Unproved
 
 
@@ -94,17 +96,17 @@ class Faces:
             x = face.frame.lift_x(x)
         return self.real.lift_x(x) if self.real and down_to is None else x
 
-    def lift(self, side: Side, point: Numbers) -> Numbers:
-        return self.lift_x(point) if side is Side.X else point
+    def lift(self, solution: Solution, /) -> Solution:
+        return Solution(None if solution.x is None else self.lift_x(solution.x), solution.y)
 
     def lift_exactly(self, side: Side, point: Numbers) -> Numbers:
-        return self.lift(side, Rational.of(point)) if self.links and side is Side.X else point
+        return self.lift_x(Rational.of(point)) if self.links and side is Side.X else point
 
-    def restrict(self, point: Solution) -> Solution:
-        x, z = point.x, point.z
-        for link in filter(None, [self.real, *(face.frame for face in self.links)]):
-            x, z = None if x is None else link.restrict_x(x), None if z is None else link.restrict_z(z)
-        return replace(point, x=x, z=z)
+    def restrict(self, point: Solution, /) -> Solution:
+        chain: list[Reformulation[Solution] | None] = [self.real, *(face.frame for face in self.links)]
+        for each in filter(None, chain):
+            point = each.restrict(point)
+        return point
 
     def restrict_point(self, side: Side, point: Numbers) -> Numbers:
         x = self.restrict(Solution(point)).x if side is Side.X else None
@@ -130,7 +132,13 @@ class Faces:
                     ranks[above.owners[index]] -= face.frame.problem.blocks[index].rank - np.count_nonzero(span.kept)
                 left = tuple((ranks // copies).tolist())
                 chain.append(
-                    Certificate(CertificateKind.REDUCING_DIRECTION, side, above.lift(side.opposite, vector), True, left)
+                    Certificate(
+                        CertificateKind.REDUCING_DIRECTION,
+                        side,
+                        above.lift_x(vector) if side is Side.Y else vector,
+                        True,
+                        left,
+                    )
                 )
         return tuple(chain)
 

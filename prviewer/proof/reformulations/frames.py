@@ -7,6 +7,7 @@ coupling, and its inverse is the identity less that coupling.
     side y:  Z = T Z' T',  and Z' is zero there, so X' is free.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +15,7 @@ import numpy as np
 
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
+from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
@@ -21,8 +23,34 @@ from prviewer.proof.exact_cones import require_face
 from prviewer.proof.spans import Span
 
 
-class Frame:
-    """`problem` is exact and has no Hermitian blocks. y is the same in `core`. `Rational` points stay exact.
+class ChangeOfX(ABC):
+    """A `Reformulation` that leaves y as it is."""
+
+    @abstractmethod
+    def lift_x(self, x: Numbers) -> Numbers: ...
+
+    @abstractmethod
+    def restrict_x(self, x: Numbers) -> Numbers: ...
+
+    @abstractmethod
+    def restrict_z(self, z: Numbers) -> Numbers: ...
+
+    def lift_y(self, y: Numbers, ray: bool = False) -> Numbers:
+        return y
+
+    def restrict(self, point: Solution, /) -> Solution:
+        x, z = (
+            None if point.x is None else self.restrict_x(point.x),
+            None if point.z is None else self.restrict_z(point.z),
+        )
+        return replace(point, x=x, z=z)
+
+    def lift(self, solution: Solution, /) -> Solution:
+        return Solution(None if solution.x is None else self.lift_x(solution.x), solution.y)
+
+
+class Frame(ChangeOfX):
+    """`problem` is exact and has no Hermitian blocks.
 
     Raises `Unproved` if a span leaves the cone.
     """
@@ -88,7 +116,7 @@ class Frame:
         data, m = self.data @ self._spread, self.problem.m
         blocks = (*self._blocks.values(), *[Block(BlockKind.FREE, len(self._free))] * bool(len(self._free)))
         c = data.take_rows(np.array([m])).dense()[0]
-        return replace(self.problem, blocks=blocks, a=data.take_rows(np.arange(m)), c=c, readouts=())
+        return replace(self.problem, blocks=blocks, a=data.take_rows(np.arange(m)), c=c)
 
     @property
     def owners(self) -> Ints:
@@ -119,46 +147,6 @@ class Frame:
 
     def restrict_z(self, z: Numbers) -> Numbers:
         return self._spread.transposed_times(self.z_in_frame(z))
-
-
-class RealForm:
-    """Each Hermitian block S + iK of Z as the PSD block [[S, -K], [K, S]]. X follows by the adjoint."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.core, self._embedding = problem, None
-        if all(block.kind is not BlockKind.HERMITIAN for block in problem.blocks):
-            return
-        blocks = tuple(Block(BlockKind.PSD, 2 * b.size) if b.kind is BlockKind.HERMITIAN else b for b in problem.blocks)
-        parts = [_real_form_map(block) for block in problem.blocks]
-        tops = np.cumsum([0, *(part.shape[0] for part in parts)])
-        self._embedding = Sparse.from_entries(
-            (int(tops[-1]), problem.length),
-            np.concatenate([part.rows + top for part, top in zip(parts, tops, strict=False)]),
-            np.concatenate([part.columns + start for part, start in zip(parts, problem.starts, strict=False)]),
-            Rational.concatenate([part.values for part in parts]),
-        )
-        self._doubled = np.repeat([b.kind is BlockKind.HERMITIAN for b in problem.blocks], np.diff(tops))
-        a, c = problem.a @ self._embedding.transposed, self._embedding.times(problem.c)
-        self.core = replace(problem, blocks=blocks, a=a, c=c, readouts=())
-
-    def lift_x(self, x: Numbers) -> Numbers:
-        return x if self._embedding is None else self._embedding.transposed_times(x)
-
-    def restrict_x(self, x: Numbers) -> Numbers:
-        return x if self._embedding is None else self._embedding.times(x).doubled(-1 * self._doubled)
-
-    def restrict_z(self, z: Numbers) -> Numbers:
-        return z if self._embedding is None else self._embedding.times(z)
-
-
-def _real_form_map(block: Block) -> Sparse:
-    indices, n = np.arange(block.length), block.size
-    if block.kind is not BlockKind.HERMITIAN:
-        return Sparse((block.length, block.length), indices, indices, Rational.of(np.ones(block.length)))
-    square = indices.reshape(n, n)
-    sources = np.concatenate([np.tile(each, (2, 2)).ravel() for each in (square, square.T)])
-    weights = np.concatenate([np.kron([[1, -sign], [sign, 1]], np.full((n, n), 0.5)).ravel() for sign in (1, -1)])
-    return Sparse.from_entries((4 * n * n, n * n), np.tile(np.arange(4 * n * n), 2), sources, Rational.of(weights))
 
 
 def symmetric_map(problem: Problem, indices: Ints, mirrored_from: int = 0) -> Sparse:

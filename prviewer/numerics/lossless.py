@@ -6,16 +6,17 @@ numbers as written can be recovered, or else a `Rational`. Everything here takes
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from prviewer.formats.common import limits
-from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Readout
 from prviewer.numerics import decimals
+from prviewer.numerics.dd import DD, two_product, two_sum
 from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
+from prviewer.numerics.sparse import Sparse
+
+LARGEST, SMALLEST = 1e150, 1e-290
+"""Products of larger data overflow, and smaller ones have no room for 32 digits."""
 
 _SHORT_DIGITS = 30  # a decimal this short can be recovered from its double-double
 _TINY = 1e-150  # below this, a short decimal's distance from the nearest double may underflow
@@ -72,26 +73,39 @@ def _are_doubles(values: Numbers) -> bool:
     return not isinstance(values, Rational) and not values.lo.any()
 
 
-def require_held(values: Numbers, name: str) -> Numbers:
-    """The values themselves, unless one is so small that its double-double is not within 2^-104 of it."""
-    if isinstance(values, Rational):
-        tiny = values[values.nonzero & (np.abs(values.hi) < limits.SMALLEST)]
-        if len(lost := tiny[~tiny.equals(tiny.rounded())]):
-            number = decimals.texts(lost[:1], 3)[0]
-            raise InputError(f"{name} holds {number}, which is below the limit of {limits.SMALLEST:g} in size")
-    return values
+def exact_matrix(matrix: Sparse) -> Sparse:
+    return matrix.with_values(exact(matrix.values))
 
 
-def settled(problem: Problem) -> Problem:
-    """The problem with all of its data in one form, and with `short_decimals` saying which."""
-    parts = {"C": problem.c, "A": problem.a.values, "b": problem.b}
-    c, values, b = alike(*(require_held(part, name) for name, part in parts.items()))
-    if not isinstance(c, Rational):
-        return replace(problem, short_decimals=True)
-    readouts = tuple(map(_exact_readout, problem.readouts))
-    return replace(problem, c=c, a=problem.a.with_values(values), b=b, readouts=readouts, short_decimals=False)
+def joined(shape: tuple[int, int], parts: Sequence[tuple[Sparse, int, int]]) -> Sparse:
+    """One matrix from several, each with the row and column of its top left corner. They must not overlap."""
+    rows = np.concatenate([part.rows + top for part, top, _ in parts])
+    columns = np.concatenate([part.columns + left for part, _, left in parts])
+    return Sparse.from_entries(shape, rows, columns, concatenated([part.values for part, _, _ in parts]))
 
 
-def _exact_readout(readout: Readout) -> Readout:
-    fields = {heading: matrix.with_values(exact(matrix.values)) for heading, matrix in readout.fields.items()}
-    return replace(readout, fields=fields)
+def matrix_sum(left: Sparse, right: Sparse) -> Sparse:
+    width = left.shape[1]
+    keys = [matrix.rows * width + matrix.columns for matrix in (left, right)]
+    union = np.union1d(*keys)
+    first, second = (
+        matrix.values.scattered(np.searchsorted(union, key), len(union))
+        for key, matrix in zip(keys, (left, right), strict=True)
+    )
+    return Sparse.from_entries(left.shape, union // width, union % width, added(first, second))
+
+
+def product(left: Sparse, right: Sparse) -> Sparse:
+    """`left @ right`, where one selects, repeats or negates entries of the other, or unscales them by the root of 2."""
+    if isinstance(left.values, Rational) or isinstance(right.values, Rational):
+        return exact_matrix(left) @ exact_matrix(right)
+    return left.product(right, scaled)
+
+
+def scaled(a: Numbers, b: Numbers) -> Numbers:
+    """`a * b` rounded only once, so that scaled data are still known to 2^-104 of their size."""
+    (head, e1), (left, e2), (right, e3) = two_product(a.hi, b.hi), two_product(a.hi, b.lo), two_product(a.lo, b.hi)
+    cross, e4 = two_sum(left, right)
+    middle, e5 = two_sum(e1, cross)
+    hi, lo = two_sum(head, middle)
+    return DD(hi, lo + (e2 + e3 + e4 + e5 + a.lo * b.lo))

@@ -1,1 +1,0 @@
-"""A model as its file states it, posed exactly as (P) or (D). The readers of several formats share these."""

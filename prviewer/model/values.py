@@ -1,0 +1,88 @@
+"""A point in the user's own names and signs, as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from prviewer.model.cones import Cone, ConeKind
+from prviewer.model.model import Model
+from prviewer.model.problem import Problem
+from prviewer.model.solution import Solution
+from prviewer.numerics.decimals import DIGITS
+from prviewer.numerics.numbers import Ints, N, Numbers
+from prviewer.numerics.rational import Rational
+
+
+class Table(NamedTuple):
+    title: str
+    names: Sequence[str]
+    columns: Mapping[str, Numbers]
+    """By heading."""
+
+
+def titles(problem: Problem) -> list[str]:
+    if problem.readouts:
+        return [readout.title for readout in problem.readouts]
+    model = problem.model
+    rows = ["Rows" if model.row_names else "Constraints"] * bool(model.height)
+    return ["Columns" if model.is_program else "Variables"] * bool(model.width) + rows
+
+
+def tables(problem: Problem, point: Solution) -> list[Table]:
+    return [table(problem, point, title) for title in titles(problem)]
+
+
+def table(problem: Problem, point: Solution, title: str) -> Table:
+    """To as many digits as the point has. A missing X or y counts as zero."""
+    x, y = (Rational.of(part) if point.digits > DIGITS else part.plain for part in point.pair(problem))
+    if problem.readouts:
+        readout = next(each for each in problem.readouts if each.title == title)
+        return Table(title, readout.names, readout.evaluate(x, y))
+    model, (values, duals, _) = problem.model, problem.form.lift(Solution(x, y))
+    assert values is not None and duals is not None
+    if title in ("Columns", "Variables"):
+        reduced = {"reduced cost": model.reduced_costs(values, duals)} if model.is_program else {}
+        return _listed(model, title, 0, {"value": values} | reduced)
+    heading = "activity" if model.row_cones[0].kind is ConeKind.SCALARS else "value"
+    return _listed(model, title, model.width, {heading: model.rows(values), "dual": duals})
+
+
+def _listed(model: Model, title: str, first: int, columns: dict[str, Numbers]) -> Table:
+    """A matrix goes by the entries of its upper triangle; a constraint's, by those that are not always zero."""
+    cones, named = (model.row_cones, model.row_names) if first else (model.variable_cones, model.variable_names)
+    used = np.union1d(model.a.rows, model.constant.columns) if first else None
+    names, parts, start = list[str](), dict[str, list[Numbers]]({heading: [] for heading in columns}), 0
+    for cone in cones:
+        scalars = np.arange(cone.length)
+        if is_matrix := cone.is_matrix and start >= len(named):
+            scalars = _triangle(
+                cone,
+                scalars if used is None else used[slice(*np.searchsorted(used, [start, start + cone.length]))] - start,
+            )
+        names += model.names(first + start + scalars)
+        for heading, column in columns.items():
+            part = column[start : start + cone.length]
+            parts[heading].append(
+                _entries(cone.dual if heading == "dual" else cone, part, scalars) if is_matrix else part
+            )
+        start += cone.length
+    return Table(title, names, {heading: each[0].concatenate(each) for heading, each in parts.items()})
+
+
+def _triangle(cone: Cone, scalars: Ints) -> Ints:
+    """Below the diagonal, a Hermitian matrix that is stored whole stands for the imaginary parts of those above."""
+    rows, columns, _ = cone.entries(scalars)
+    if cone.kind is ConeKind.HERMITIAN_WHOLE:
+        return np.union1d(scalars, columns * cone.size + rows)
+    return scalars[rows <= columns]
+
+
+def _entries(cone: Cone, packed: N, scalars: Ints) -> N:
+    """With none of the scaling of its packing."""
+    rows, columns, _ = cone.entries(scalars)
+    if cone.kind is ConeKind.HERMITIAN_WHOLE:
+        across = packed[columns * cone.size + rows]
+        return (across + packed[scalars] * packed.of(np.where(rows > columns, -1.0, 1.0))).doubled(-1)
+    factors = cone.unscaling * (rows != columns) + (rows == columns).astype(float)
+    return packed[scalars] * packed.of(factors)
