@@ -29,6 +29,7 @@ from prviewer.model.steps import Attempt, Factors, Outcome, Probe, Rescaling, St
 from prviewer.numerics.dd import DD
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import StandardForm
 
 ODD_TEXT = "<b>=1+1 θ \x1b[31m a/b \udcff"
 HUGE = Fraction(-(7**100_000), 2**9000)
@@ -121,6 +122,8 @@ def _empty(rows, columns):
 
 def plain(record):
     """Any record as nested lists that compare equal only if every bit and digit is the same."""
+    if isinstance(record, StandardForm):
+        return plain([record.model, record.substitutes, record.y_sign])
     if is_dataclass(record):
         return {field.name: plain(getattr(record, field.name)) for field in fields(record)}
     if isinstance(record, Rational):

@@ -47,7 +47,7 @@ def _outcome(run: Result) -> str:
         case Termination.INTERRUPTED:
             return "Stopped, with the best point kept."
         case Termination.NUMERICAL_ERROR:
-            return "A factorisation broke down, and the best point is kept."
+            return "A stage broke down, and the best point is kept."
     if run.quality.worst_error <= run.settings.tolerance:
         return "The errors are small, but no bounds confirm the value."
     return f"Stalled short of the tolerance {run.settings.tolerance:g}."

@@ -117,13 +117,17 @@ class Cone:
         rows, columns, _ = self.entries(np.arange(self.length))
         return np.flatnonzero(rows == columns)
 
-    @property
-    def symmetriser(self) -> Sparse:
-        """The identity map; but a real matrix that is stored whole goes to its symmetric part."""
+    def copied(self) -> tuple[Cone, Sparse]:
+        """A cone of rows that says the same as this one of variables, and the rows. None of them repeats another."""
         each = np.arange(self.length)
-        images = each.reshape(self.size, -1).T.ravel() if self.kind is ConeKind.PSD_WHOLE else each
-        halves = DD.of(np.full(2 * self.length, 0.5))
-        return Sparse.from_entries((self.length,) * 2, np.tile(each, 2), np.append(each, images), halves)
+        if self.kind is not ConeKind.PSD_WHOLE and self.kind is not ConeKind.PSD_DOUBLED:
+            return self, Sparse.selection(each, self.length)
+        i, j = np.triu_indices(self.size)
+        if self.kind is ConeKind.PSD_DOUBLED:
+            return self.dual, Sparse.diagonal(np.where(i == j, 1, 0.5))
+        pairs = np.tile(np.arange(len(i)), 2), np.append(i * self.size + j, j * self.size + i)
+        means = Sparse.from_entries((len(i), self.length), *pairs, DD.of(np.full(2 * len(i), 0.5)))
+        return Cone(ConeKind.PSD, len(i), self.name), means
 
     def names(self, scalars: Ints) -> list[str]:
         """Entries count from 1."""

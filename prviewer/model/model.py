@@ -197,8 +197,8 @@ class Model:
         """A cone of variables first becomes one of further rows, which copy them."""
         model, cone, first = self, self.cones[number], int(self.starts[number]) - self.width
         if first < 0:
+            cone, copies = cone.copied()
             first, height = self.height, self.height + cone.length
-            copies = cone.symmetriser
             a = lossless.joined((height, self.width), [(self.a, 0, 0), (copies, first, int(self.starts[number]))])
             model = self._without_cones({number}, self.limits)
             model = replace(

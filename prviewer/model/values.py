@@ -43,15 +43,15 @@ def table(problem: Problem, point: Solution, title: str) -> Table:
     assert values is not None and duals is not None
     if title in ("Columns", "Variables"):
         reduced = {"reduced cost": model.reduced_costs(values, duals)} if model.is_program else {}
-        return _listed(model, title, 0, {"value": values} | reduced)
+        return _listed(model, title, False, {"value": values} | reduced)
     heading = "activity" if model.row_cones[0].kind is ConeKind.SCALARS else "value"
-    return _listed(model, title, model.width, {heading: model.rows(values), "dual": duals})
+    return _listed(model, title, True, {heading: model.rows(values), "dual": duals})
 
 
-def _listed(model: Model, title: str, first: int, columns: dict[str, Numbers]) -> Table:
+def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers]) -> Table:
     """A matrix goes by the entries of its upper triangle; a constraint's, by those that are not always zero."""
-    cones, named = (model.row_cones, model.row_names) if first else (model.variable_cones, model.variable_names)
-    used = np.union1d(model.a.rows, model.constant.columns) if first else None
+    cones, named = (model.row_cones, model.row_names) if of_rows else (model.variable_cones, model.variable_names)
+    used = np.union1d(model.a.rows, model.constant.columns) if of_rows else None
     names, parts, start = list[str](), dict[str, list[Numbers]]({heading: [] for heading in columns}), 0
     for cone in cones:
         scalars = np.arange(cone.length)
@@ -60,7 +60,7 @@ def _listed(model: Model, title: str, first: int, columns: dict[str, Numbers]) -
                 cone,
                 scalars if used is None else used[slice(*np.searchsorted(used, [start, start + cone.length]))] - start,
             )
-        names += model.names(first + start + scalars)
+        names += model.names(of_rows * model.width + start + scalars)
         for heading, column in columns.items():
             part = column[start : start + cone.length]
             parts[heading].append(

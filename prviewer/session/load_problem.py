@@ -54,17 +54,17 @@ def load_problem(node: Node) -> Problem:
         all(_is_symmetric(Layout(blocks), each) for each in (cost, problem.a)), "has a matrix that is not symmetric"
     )
     if "model" in node:
-        modelled = _with_model(problem, _model(node["model"], problem), bool(node["model"].integer("substitutes")))
+        style = bool(node["model"].integer("substitutes")), 1 if node["model"].integer("y_sign") > 0 else -1
+        modelled = _if_same(problem, in_standard_form(_model(node["model"], problem), problem.side, *style))
         node.require(modelled is not None, "is not the standard form of its model")
         return modelled or problem
     with suppress(ValueError, LookupError):
-        return _with_model(problem, program_of_readouts(problem), False) or problem
+        return _if_same(problem, in_standard_form(program_of_readouts(problem), problem.side)) or problem
     return problem
 
 
-def _with_model(problem: Problem, model: Model, substitutes: bool) -> Problem | None:
-    """None unless it is the standard form of that model, so that what is proved of the one holds of the other."""
-    posed = in_standard_form(model, problem.side, substitutes)
+def _if_same(problem: Problem, posed: Problem) -> Problem | None:
+    """The standard form of a model, if that is the stored problem: what is proved of the one must hold of the other."""
     is_same = (posed.blocks, posed.side, posed.sign, posed.m) == (problem.blocks, problem.side, problem.sign, problem.m)
     own, stored = (
         (posed, problem) if posed.short_decimals == problem.short_decimals else (posed.rational, problem.rational)

@@ -151,10 +151,12 @@ def _problem(problem: Problem) -> Tree:
 
 
 def _model(form: Form) -> Tree:
+    assert isinstance(form, StandardForm)
     model, limits = form.model, form.model.limits
     return {
         "is_program": model.is_program,
-        "substitutes": isinstance(form, StandardForm) and form.substitutes,
+        "substitutes": form.substitutes,
+        "y_sign": form.y_sign,
         "variables": _cones(model.variable_cones, model.variable_names),
         "rows": _cones(model.row_cones, model.row_names),
         "cost": _sparse(model.cost),

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
+from prviewer.formats.problems.linear_program import NONNEGATIVE, LinearProgram
 from prviewer.model.blocks import Block, BlockKind
-from prviewer.model.problem import Problem, Readout
+from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import measure
 from prviewer.model.result import Result, Termination
 from prviewer.model.settings import Settings
@@ -14,6 +16,7 @@ from prviewer.model.solution import Solution
 from prviewer.model.steps import Step, StepKind
 from prviewer.numerics.dd import DD
 from prviewer.numerics.sparse import Sparse
+from prviewer.proof.reformulations.standard_form import in_standard_form
 
 NASTY = "<b>=1+1"
 
@@ -82,15 +85,9 @@ def every_kind():
 
 def named_program():
     """min x1 + 2 x2 with 3 x1 + 3 x2 = 1: x = (1/3, 0), the dual is 1/3, and the reduced costs are (0, 1)."""
-
-    def matrix(*rows):
-        return Sparse.from_dense(DD.of(np.array(rows, float)))
-
-    columns = {"value": matrix([1, 0, 0, 0], [0, 1, 0, 0]), "reduced cost": matrix([0, 0, -3, 1], [0, 0, -3, 2])}
-    readouts = (
-        Readout("Columns", (NASTY, "=steel"), columns),
-        Readout("Rows", ("demand",), {"dual": matrix([0, 0, 1, 0])}),
-    )
-    problem = problem_of([("diagonal", 2)], [1, 2], [[3, 3]], [1], name=NASTY, notes=(NASTY,), readouts=readouts)
+    one, columns = Decimal(1), dict.fromkeys((NASTY, "=steel"), NONNEGATIVE)
+    cost, a = (Sparse.from_dense(DD.of([row])) for row in ([1, 2], [3, 3]))
+    model = LinearProgram({"demand": (one, one)}, columns, cost, a, False, Fraction(0)).problem().model
+    problem = in_standard_form(model, Side.X).changed(name=NASTY, notes=(NASTY,))
     best = Solution(DD.of([1.0, 0.0]) / 3.0, DD.of([1.0]) / 3.0)
     return run_of(problem, [point([0.25, 0.125], [0.25]), best], bounds=("0.33", "0.34"), termination="optimal")

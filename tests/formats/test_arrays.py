@@ -80,7 +80,7 @@ def test_unsymmetric_data_are_noted():
         ({"blocks": [("exp", 3)]}, "expected .kind, size."),
         ({"blocks": []}, "no variables"),
         ({"blocks": [0]}, "size 0"),
-        ({"blocks": [10**6]}, "TB of memory"),
+        ({"blocks": [10**8]}, "the limit is 10,000,000"),
         ({"c": np.eye(3)}, r"c has shape \(3, 3\)"),
         ({"c": [C, C]}, "c has 2 blocks"),
         ({"c": [[1, 2], [3]]}, "not an array of numbers"),

@@ -8,10 +8,10 @@ import pytest
 from format_samples import CBF, CBF_HERMITIAN, SDPA_COMPLEX, contents
 
 from prviewer import problem_from_arrays, solution_to_arrays, write_solution
-from prviewer.formats.problems import cbf
 from prviewer.formats.reading import read_solution
 from prviewer.method.solve import refine
 from prviewer.model.problem import Side
+from prviewer.proof.reformulations import standard_form
 
 M = np.array([[1, 2 + 1j, 3 - 2j], [2 - 1j, -1, 0.5j], [3 + 2j, -0.5j, 2]])
 
@@ -78,7 +78,7 @@ def packed(matrix):
 @pytest.mark.parametrize("side", Side)
 def test_rows_as_qics_writes_them(read, monkeypatch, side):
     # min s + t such that s I - M and t I - Re M are psd
-    monkeypatch.setattr(cbf, "best_side", lambda model: side)
+    monkeypatch.setattr(standard_form, "_best_side", lambda *_: side)
     a = [f"{k} {int(k >= 9)} 1" for k, one in enumerate(packed(np.eye(3) + 0j) + packed(np.eye(3))) if one]
     b = [f"{k} {float(value)}" for k, value in enumerate(packed(M) + packed(M.real))]
     head = "VER\n4\nOBJSENSE\nMIN\nVAR\n2 1\nF 2\nCON\n15 2\nHVECPSD 9\nSVECPSD 6\nOBJACOORD\n2\n0 1\n1 1"

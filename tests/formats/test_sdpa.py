@@ -81,7 +81,7 @@ def test_a_file_cut_at_the_end_of_a_line_is_suspected(read):
         ("0 2 2 2 0.25", "0 1 2 1 7", "7 here and -1 on line 6", 8),
         ("2 2 2 2 1\n", "2 2 2", "cut short", 12),
         ("2 -2", "2000000000 -2", "2,000,000,000", 4),
-        ("2 -2", "9000000 -2", "PB of memory", 4),
+        ("2 -2", "90000000 -2", "the limit is 10,000,000", 4),
         ("2 -2", "0 -2", "size 0", 4),
         ("problem\n2", "problem\n2000000000", "the limit is 10,000,000", 2),
         (SDPA, "1\n1\n2\n1\n1 1 1 1 1\n1 1 2", "cut short", 6),

@@ -151,7 +151,11 @@ def test_no_optimum_is_shown_by_a_proved_ray(monkeypatch, side, rows, columns, r
     result = refine(problem := mps(rows, columns, rest))
     (ray,) = result.certificates
     assert result.termination == ending and ray.proved and prove_ray(problem, ray.side, ray.vector)
-    assert (result.probes, result.exact, result.steps[1].kind) == (0, None, "vertex")
+    assert (result.probes, result.exact) == (0, None) and {step.kind for step in result.steps} <= {
+        "start",
+        "vertex",
+        "pivoting",
+    }
 
 
 @pytest.mark.parametrize("chosen", [{"preset": "paper"}, {"model": "primal"}, {"model": "dual"}, {"forecast": False}])

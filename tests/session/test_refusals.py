@@ -8,6 +8,7 @@ import pytest
 from session_records import made_up_result, plain
 
 from prviewer import InputError, load_session, save_session
+from prviewer.session import FILE_VERSION
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +66,7 @@ def test_what_is_no_session(tmp_path):
 
 def test_a_newer_version(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["version"] = 3
+        file.attrs["version"] = FILE_VERSION + 1
         del file["steps"]
     assert "newer prviewer" in refusal(path)
 
@@ -135,19 +136,19 @@ def test_a_dataset_that_is_not_what_it_seems(path, replace, cause):
 @pytest.mark.parametrize(
     ("name", "place", "value", "cause"),
     [
-        ("problem/blocks/size", 0, 2_000_000_000, "wrong shape"),
+        ("problem/blocks/size", 0, 2_000_000_000, "can be numbered"),
         ("problem/blocks/size", 1, -2, "no size"),
         ("problem/blocks/kind", 0, b"exp", "BlockKind"),
         ("problem/a/row", -1, 3, "out of range"),
         ("problem/a/column", 1, 0, "out of order"),
         ("problem/a/value/lo", 1, 1e-20, "not symmetric"),
-        ("problem/c/hi", 1, 5.0, "not symmetric"),
+        ("problem/cost/value/hi", 1, 5.0, "not symmetric"),
         ("vectors/x/hi", (0, 0), np.nan, "no finite number"),
         ("vectors/x/exact/which", (0, 0), -1, "out of range"),
         ("vectors/x/exact/ends", (1, 0), 10**15, "do not fill"),
         ("vectors/x/exact/octets", 1, 0, "denominator"),
         ("vectors/x/exact_rows", 0, 0, "no finite number"),
-        ("diagnosis/x_side/run/problem/c/exact/which", 1, 0, "not symmetric"),
+        ("diagnosis/x_side/run/problem/cost/value/exact/which", 1, 0, "not symmetric"),
         ("points/digits", 0, 10**9, "number of digits"),
         ("steps/digits", 0, 0, "number of digits"),
         ("points/y", 0, 99, "out of range"),

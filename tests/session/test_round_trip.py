@@ -40,7 +40,7 @@ def test_the_made_up_result_uses_every_field():
         for field in fields(record):
             differs = field.default is MISSING or plain(getattr(record, field.name)) != plain(field.default)
             used[type(record).__name__, field.name] = used.get((type(record).__name__, field.name)) or differs
-    assert [name for name, differs in used.items() if not differs] == []
+    assert [name for name, differs in used.items() if not differs] == [("Problem", "reformulation")]  # see test_model
 
 
 def test_nothing_is_lost(path):
@@ -59,7 +59,7 @@ def test_shared_arrays_are_stored_once_and_stay_shared(path):
 def test_plain_h5py_reads_it(path):
     result = made_up_result()
     with h5py.File(path) as file:
-        assert (file.attrs["format"], file.attrs["version"]) == (b"prviewer session", 2)
+        assert (file.attrs["format"], file.attrs["version"]) == (b"prviewer session", 3)
         assert file["versions"].attrs["numpy"].decode() == np.__version__
         assert Decimal(file.attrs["lower_bound"].decode()) == result.lower_bound
         assert tuple(file["steps/dimacs"][2]) == result.steps[2].quality.dimacs

@@ -58,7 +58,7 @@ def _rounded(translation: Translation, result: Result, point: Solution, visible:
 
 def _misses(translation: Translation, variables: DD, result: Result) -> tuple[float, float]:
     model, objective = translation.as_stated, float(result.objective)
-    slack = model.slack(variables := variables.signed(model.sign))
+    slack = model.slack(variables)
     if not np.isfinite([*slack.hi, *variables.hi, objective]).all():
         return np.inf, np.inf
     outside = max(np.abs(slack.hi[: translation.program.dims.zero]).max(initial=0), -min_eigenvalue(model, slack))

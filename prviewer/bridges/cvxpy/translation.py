@@ -60,7 +60,8 @@ class Translation:
     @cached_property
     def as_stated(self) -> Problem:
         """As (D), in which y is CVXPY's variable and Z begins with the slacks of its equations."""
-        return self.problem if self.problem.side is Side.Y else in_standard_form(self.problem.model, Side.Y)
+        model = self.problem.model
+        return self.problem if self.problem.side is Side.Y else in_standard_form(model, Side.Y, y_sign=-model.sense)
 
 
 def translate(a: Any, b: Floats, c: Floats, d: float, dims: Any, maximised: bool, names: Names) -> Translation:
@@ -83,7 +84,9 @@ def translate(a: Any, b: Floats, c: Floats, d: float, dims: Any, maximised: bool
     # Once free variables are eliminated, (P) has rows - columns constraints and (D) columns - dims.zero.
     as_x = rows > dims.zero and rows - columns < columns - dims.zero
     as_x &= np.abs(np.r_[a.data, c[c != 0]]).min(initial=1) >= lossless.SMALLEST  # or halving might round
-    problem = in_standard_form(model, Side.Y, substitutes=bool(as_x)).changed(name="CVXPY model", notes=notes)
+    problem = in_standard_form(model, Side.Y, bool(as_x), -1 if as_x else -sense).changed(
+        name="CVXPY model", notes=notes
+    )
     return Translation(Program(a, b, c, float(d), dims), problem)
 
 

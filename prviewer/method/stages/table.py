@@ -159,7 +159,7 @@ def run_stages(evidence: Evidence) -> None:
         status, answered = _attempt(stage, evidence), is_answered(evidence)
         if status is Status.NEW_FACE:
             position = STAGES.index(_PROJECTION)
-    if status is Status.BREAKDOWN:
+    if status in (Status.BREAKDOWN, Status.OUT_OF_MEMORY):
         evidence.log.end(Termination.NUMERICAL_ERROR)
 
 
@@ -169,7 +169,7 @@ def _attempt(stage: Stage, evidence: Evidence) -> Status:
     except TooLarge:
         return Status.TOO_LARGE
     except MemoryError:
-        evidence.log.notes.append(f"The memory ran out in one stage ({stage.name}), which was left unfinished.")
+        evidence.log.notes.append(f"Memory ran out in one stage ({stage.name}), which was left unfinished.")
         return Status.OUT_OF_MEMORY
     except np.linalg.LinAlgError:
         return Status.BREAKDOWN

@@ -26,12 +26,13 @@ _MANY_COLUMNS = 500  # with fewer, a linear program is quick as (D) whatever its
 _HARMLESS_FACTORS = (0.5, 1, 2)  # data can be divided by these with no rounding
 
 
-def in_standard_form(model: Model, side: Side | None = None, substitutes: bool = False) -> Problem:
+def in_standard_form(model: Model, side: Side | None = None, substitutes: bool = False, y_sign: int = 1) -> Problem:
     """By default on the side that the model is already on, or else on the one with fewer constraints.
 
     With `substitutes` it is (P), and a free variable that is simply an entry of a cone is replaced by that entry.
+    A `y_sign` of -1 negates A, b and y.
     """
-    form = StandardForm(model, side, substitutes)
+    form = StandardForm(model, side, substitutes, y_sign)
     return form.core.changed(reformulation=form)
 
 
@@ -42,8 +43,8 @@ class _Rows(NamedTuple):
 
 
 class StandardForm:
-    def __init__(self, model: Model, side: Side | None, substitutes: bool) -> None:
-        self.model, self.substitutes, self._epigraphs = model, substitutes, Epigraphs(model)
+    def __init__(self, model: Model, side: Side | None, substitutes: bool, y_sign: int) -> None:
+        self.model, self.substitutes, self.y_sign, self._epigraphs = model, substitutes, y_sign, Epigraphs(model)
         self._conic = conic = self._epigraphs.model
         is_sign = _are_signs(conic) & (not substitutes)
         self._limits = np.flatnonzero(~is_sign)
@@ -121,7 +122,7 @@ class StandardForm:
         own = Sparse.diagonal(np.full(m, orientation * one))
         a = -embedding.of_data(lossless.joined((count + m, m), [(linear, 0, 0), (own, count, 0)])).transposed
         cost = embedding.of_data(lossless.joined((count + m, 1), [(Sparse.from_dense(constant[:, None]), 0, 0)]))
-        b = embedding.held(objective)
+        a, b = a.signed(self.y_sign), embedding.held(objective).signed(self.y_sign)
         return Problem.of_rows(
             embedding.blocks, cost.transposed, a, b, side=self.side, sign=sign, offset=self.model.offset
         )
@@ -146,11 +147,11 @@ class StandardForm:
         conic, sense = self._conic, self.model.sense
         scalars = None if solution.x is None else self._embedding.adjoint(solution.x)
         if self.side is Side.Y:
-            w = None if solution.y is None else solution.y.signed(-sense)
+            w = None if solution.y is None else solution.y.signed(-sense * self.y_sign)
             multipliers = None if scalars is None else scalars[: len(self._kept)].signed(sense)
         else:
             w = None if scalars is None else scalars[: self._spread.shape[1]]
-            multipliers = None if solution.y is None else solution.y.signed(sense)
+            multipliers = None if solution.y is None else solution.y.signed(sense * self.y_sign)
         duals = None if multipliers is None else self._duals(multipliers, ray)[conic.width :]
         return self._epigraphs.lift(Point(None if w is None else self._like(w)[1].times(w), duals))
 
@@ -171,7 +172,7 @@ class StandardForm:
         (values, duals, reduced_costs), sense = self._epigraphs.restrict(point, ray), self.model.sense
         own = other = None
         if values is not None and self.side is Side.Y:
-            own = values.signed(-sense)
+            own = values.signed(-sense * self.y_sign)
         elif values is not None:
             rows = self._like(values)[0]
             slacks = rows.a.times(values) + (0 if ray else rows.constant)
@@ -182,6 +183,8 @@ class StandardForm:
             other = self._multipliers(reduced_costs.followed_by(duals).signed(sense))
             if self.side is Side.Y:
                 other = self._embedding.preimage(other.followed_by(reduced_costs.signed(sense)))
+            else:
+                other = other.signed(self.y_sign)
         return Solution(own, other) if self.side is Side.X else Solution(other, own)
 
     def _multipliers(self, duals: N) -> N:

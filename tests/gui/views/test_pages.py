@@ -56,9 +56,9 @@ def test_named_values_follow_the_step_and_can_be_searched_and_copied(opened, qtb
     view.subject.setCurrentText("Rows")
     view.display(result, None)
     finish_background_work()
-    assert texts(view.table, 0) == ["demand", "0." + "3" * 15]
+    assert texts(view.table, 0) == ["demand", "1", "0." + "3" * 15]
     view.all_digits.click()
-    assert texts(view.table, 0)[1].startswith("0." + "3" * 31)
+    assert texts(view.table, 0)[2].startswith("0." + "3" * 31)
 
 
 def test_bounds_are_evidence_of_feasibility(opened, qtbot):
@@ -89,6 +89,8 @@ def test_a_diagnosis_gives_each_side_its_evidence_and_its_run(opened, qtbot):
 
 
 def test_a_tiny_value_does_not_hide_its_exponent_behind_its_digits(opened):
-    result = run_of(problem_of([], [], [[], []], [0, 0]), [point([], [79.99999999999999, 7.4524545595e-16])])
+    result = run_of(
+        problem_of([], [], [[], []], [0, 0], side=Side.Y), [point([], [79.99999999999999, 7.4524545595e-16])]
+    )
     view = opened(ValuesView, result)
     assert [texts(view.table, row) for row in (0, 1)] == [["y1", "80"], ["y2", "7.5e-16"]]
