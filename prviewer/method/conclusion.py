@@ -11,11 +11,10 @@ import numpy as np
 from prviewer.method import messages
 from prviewer.method.evidence import Evidence
 from prviewer.method.feasibility import certificates_of, diagnosis_of
-from prviewer.method.for_doubles import best_in_doubles
 from prviewer.method.iteration_log import Halt, IterationLog
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem, Side
-from prviewer.model.quality import digits_for, measure
+from prviewer.model.quality import Quality, digits_for, measure, rounding_loss
 from prviewer.model.result import Nearby, Proof, Result, Termination
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
@@ -26,6 +25,8 @@ from prviewer.proof.hints.spare_points import spare_points
 from prviewer.proof.nearby import values_by_size
 
 _ANOTHER_VALUE = 1e-3  # conditional bounds can be so wide as to hold a value that is plainly not the nearby problem's
+_ORDINARY_ERROR = 1e-9  # rounding a well-posed problem's solution costs less than this
+_ON_A_FACE = 1e-14  # and a lift from a face is worth trying for anything above this
 
 
 def is_answered(evidence: Evidence) -> bool:
@@ -173,3 +174,30 @@ def _within(step: Step, proof: Proof) -> Step:
     upper = None if None in (step.upper_bound, proof.upper_bound) else max(step.upper_bound, proof.upper_bound)  # type: ignore[type-var]
     unchanged = (lower, upper) == (step.lower_bound, step.upper_bound)
     return step if unchanged else replace(step, lower_bound=lower, upper_bound=upper)
+
+
+def best_in_doubles(evidence: Evidence, best: Solution, quality: Quality) -> Solution | None:
+    """The point with the least error after rounding. None if the best one will do."""
+    log, problem = evidence.log, evidence.problem
+
+    def error(point: Solution) -> float:
+        clock.poll()
+        return measure(problem, point.rounded(problem)).worst_error
+
+    if not log.steps or evidence.rays:
+        return None
+    enough = min(log.steps[0].quality.worst_error / 2, _ON_A_FACE if evidence.faces.links else _ORDINARY_ERROR)
+    if best.z is None and quality.worst_error + 2.0**-51 * rounding_loss(problem, best) <= enough:
+        return None
+    if (least := error(chosen := best)) <= enough:
+        return None
+    others = [log.steps[0].point, log.earlier.solution_for_doubles if log.earlier else None]
+    if evidence.last_pair is not None and evidence.last_pair[0].faces.links:
+        others.append(evidence.last_pair[0].for_doubles(evidence.last_pair[1]))
+    for point in filter(None, others):
+        if (rounded := error(point)) < least:
+            least, chosen = rounded, point
+    for step in sorted(log.steps, key=lambda step: step.quality.worst_error):
+        if step.quality.worst_error < least and (rounded := error(step.point)) < least:
+            least, chosen = rounded, step.point
+    return None if chosen is best else chosen.rounded(problem)

@@ -12,7 +12,6 @@ from prviewer.method.facial_reduction.lifting import Lifter
 from prviewer.method.iteration_log import IterationLog
 from prviewer.method.presolve.presolver import presolve
 from prviewer.method.presolve.stack import Contradiction, PresolveStack
-from prviewer.method.target_gap import target_gap
 from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
@@ -20,7 +19,7 @@ from prviewer.model.quality import Quality, in_enough_digits, measure
 from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
-from prviewer.model.verdict import true_error
+from prviewer.model.verdict import target_gap, true_error
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.numbers import Numbers

@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-12
 class Rules:
     centres: bool
     """Whether Newton steps give the first scaling, and a new one after a failure. Else the start gives it."""
-    forecasts: bool
+    predicts: bool
     relax_after: int
     """Iterations after which any ξ below 1 is a cut."""
     cuts_all: bool
@@ -40,7 +40,7 @@ class Rules:
 PRESETS = {
     "default": Rules(
         centres=True,
-        forecasts=True,
+        predicts=True,
         relax_after=20,
         cuts_all=True,
         least_xi=1e-4,
@@ -56,7 +56,7 @@ PRESETS = {
     ),
     "paper": Rules(
         centres=False,
-        forecasts=False,
+        predicts=False,
         relax_after=100,
         cuts_all=False,
         least_xi=1e-16,

@@ -46,7 +46,7 @@ class Block:
 
     @property
     def length(self) -> int:
-        """Places taken in the flat vector."""
+        """Indices taken in the flat vector."""
         return self.size**2 if self.is_matrix else self.size
 
 

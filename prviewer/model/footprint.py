@@ -9,7 +9,7 @@ from prviewer.numerics.memory import room, size_text
 from prviewer.numerics.numbers import Ints
 
 # Each figure is a little under the least that runs were measured to take, so that none is refused that would fit.
-_BYTES_PER_PLACE = {  # for every place, and more for one that constraints use, which presolve cannot drop
+_BYTES_PER_PLACE = {  # for every index, and more for one that constraints use, which presolve cannot drop
     BlockKind.PSD: (180, 270),
     BlockKind.HERMITIAN: (1200, 400),
     BlockKind.DIAGONAL: (180, 600),

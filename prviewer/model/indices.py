@@ -1,4 +1,4 @@
-"""What each place of a flat vector is to its cone. The prover relies on `free` and `mirror`."""
+"""What each index of a flat vector is to its cone. The prover relies on `free` and `mirror`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ class Indices:
             numbers[block].append(index)
         self.length = int(starts[-1])
         self.alike = [(block, each, starts[each][:, None] + np.arange(block.length)) for block, each in numbers.items()]
-        """Each shape of block, the blocks that have it, and a row of places for each of those."""
+        """Each shape of block, the blocks that have it, and a row of indices for each of those."""
 
     @cached_property
     def free(self) -> Bools:
@@ -42,7 +42,7 @@ class Indices:
 
     @cached_property
     def diagonals(self) -> tuple[Ints, Ints]:
-        """For each place, two whose entries bound it in the cone: X_ii and X_jj for X_ij."""
+        """For each index, two whose entries bound it in the cone: X_ii and X_jj for X_ij."""
         first, second = np.arange(self.length), np.arange(self.length)
         for block, _, indices in self.alike:
             if block.is_matrix:

@@ -1,4 +1,4 @@
-"""The one place where it is decided what a run has shown. Every front end only shows the answer."""
+"""The one index where it is decided what a run has shown. Every front end only shows the answer."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -22,6 +22,7 @@ _CONFIRMING = 10
 
 _NEARBY_CONFIRMING = 1e-9
 """The bounds of `nearby` allow for the rounding of the data, magnified by the size of the point."""
+_SMALLEST_SHARE = Fraction(1, 10**6)  # of the data's own scale, down to which a value gets digits of its own
 
 
 def verdict(run: Result, halt: Termination | None = None) -> Termination:
@@ -95,3 +96,14 @@ def _chain(run: Result, side: Side) -> list[CertificateKind]:
 def _own_side_is_feasible(run: Result) -> bool:
     is_upper = (run.problem.side is Side.X) == (run.problem.sign > 0)
     return (run.proof.upper_bound if is_upper else run.proof.lower_bound) is not None
+
+
+def target_gap(problem: Problem, value: Fraction, tolerance: float, gap: Fraction | None = None) -> Fraction:
+    """Inside the tolerance by enough for the proof. `value` is the user's, and `gap` how well it is known, if not well.
+
+    DIMACS divides the gap by 1 + 2|value|. A smaller value than 1 gets its own digits too, unless it may be zero.
+    """
+    size, unit = min(abs(value), abs(value - problem.offset)), Fraction(2) ** min(problem.units.value, 0) / 10
+    may_be_zero = size <= 2 * (gap or unit * Fraction(tolerance))
+    floor = unit if may_be_zero else unit * _SMALLEST_SHARE
+    return Fraction(tolerance) * min(Fraction(7, 10) * (1 + 2 * size), Fraction(17, 10) * max(size, floor))

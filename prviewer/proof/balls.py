@@ -100,7 +100,7 @@ class Ball:
 
 
 def sum_products(a: Ball, b: Ball, index: Ints, count: int) -> Ball:
-    """Entry k is the sum of `a * b` over the places where `index` is k."""
+    """Entry k is the sum of `a * b` over the indices where `index` is k."""
 
     def add_up(values: Any) -> Floats:
         return np.bincount(index, values, count).astype(np.float64, copy=False)

@@ -10,10 +10,10 @@ from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem
 from prviewer.numerics.numbers import Floats
 from prviewer.proof.balls import Ball, U, above, congruence, dot
-from prviewer.proof.bases import Bases, turned
 from prviewer.proof.hints import solving_plan
 from prviewer.proof.hints.room import FURTHEST_MOVE
 from prviewer.proof.stage_bounds import square_bound
+from prviewer.proof.subspaces import Bases, turned
 from prviewer.proof.unproved import Unproved
 
 

@@ -10,7 +10,7 @@ from prviewer.model.spectra import head_count, least_of_vectors, real_matrices, 
 from prviewer.numerics.definite import whitening
 from prviewer.numerics.elimination import echelon, independent_columns, preferred_columns
 from prviewer.numerics.rational import ZERO, Rational
-from prviewer.proof.spans import Span
+from prviewer.proof.subspaces import Span
 from prviewer.proof.unproved import Unproved
 
 

@@ -16,9 +16,8 @@ from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 from prviewer.proof.exact_cones import require_in_cone
 from prviewer.proof.hints import inward
-from prviewer.proof.hints.rational_faces import guessed_faces
+from prviewer.proof.hints.rational_faces import guessed_faces, roundings
 from prviewer.proof.hints.room import room_of_unknowns
-from prviewer.proof.hints.roundings import roundings
 from prviewer.proof.reformulations.frames import Frame, symmetric_map
 from prviewer.proof.reformulations.real_form import RealForm
 from prviewer.proof.unproved import Unproved

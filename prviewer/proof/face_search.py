@@ -14,7 +14,7 @@ from prviewer.proof.unproved import Unproved
 
 
 def partially_reduced(faces: Faces, only: Side | None = None) -> Faces:
-    """Restricted for as long as the data show a direction at a glance."""
+    """Partial facial reduction: restricted for as long as the data themselves show a direction."""
     for side in [only] if only else (faces.problem.side, faces.problem.side.opposite):
         core = faces.core
         for direction in semidefinite_rows(core) if side is Side.X else zero_diagonals(core, bool(faces.links)):

@@ -1,4 +1,4 @@
-"""Places where Z is the same for every y but for its sign, as it is for the two halves of a free variable."""
+"""Indices where Z is the same for every y but for its sign, as it is for the two halves of a free variable."""
 
 from typing import Any
 
@@ -10,9 +10,9 @@ from prviewer.numerics.numbers import Floats, Ints
 
 
 def repeated_indices(problem: Problem, among: Any) -> tuple[Ints, Floats]:
-    """For each place, the first of those marked that has the same stored data, or their negatives, and that sign.
+    """For each index, the first of those marked that has the same stored data, or their negatives, and that sign.
 
-    It is the place itself if there is none. A random sum proposes the pairs, and every entry is then compared.
+    It is the index itself if there is none. A random sum proposes the pairs, and every entry is then compared.
     """
     a, own, costly = problem.a, np.arange(problem.length), np.flatnonzero(among & problem.c.nonzero)
     here = among[a.columns]

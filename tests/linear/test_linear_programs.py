@@ -11,7 +11,7 @@ from small_programs import lp, problem_of
 import prviewer
 from prviewer import Settings, refine
 from prviewer.formats.problems.mps import read_mps
-from prviewer.method.linear import highs, iterative_refinement, vertex
+from prviewer.method.linear import highs, simplex, vertex
 from prviewer.method.linear.singleton_rows import Presolved
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Side
@@ -117,7 +117,7 @@ def test_exact_pivots_do_not_cycle_on_beales_example():
 
 @pytest.mark.usefixtures("without_highs")
 def test_what_is_not_finished_falls_through(monkeypatch):
-    monkeypatch.setattr(iterative_refinement, "_MOST_PIVOTS", 0)
+    monkeypatch.setattr(simplex, "_MOST_PIVOTS", 0)
     problem, _, optimum = planted(0, Side.X)
     result = refine(problem)
     assert result.termination == "optimal" and result.lower_bound <= optimum <= result.upper_bound

@@ -11,7 +11,7 @@ from planted import exact_problem, planted
 import prviewer
 from prviewer import Settings, Solution, Termination, refine
 from prviewer.method.interior_point.bracket import Bracket
-from prviewer.method.rescaling.search_interval import SearchInterval
+from prviewer.method.rescaling.bisection import SearchInterval
 from prviewer.model.quality import measure
 from prviewer.model.steps import Outcome
 from prviewer.numerics.dd import DD

@@ -58,7 +58,9 @@ def test_the_manual_lists_what_is_trusted_with_its_size():
     package = Path(prviewer.__file__).parent
     manual = (Path(__file__).parents[2] / "docs" / "proof.md").read_text(encoding="utf-8")
     listed = {package / "proof" / name for name in ("__init__.py", "face_search.py")}
-    for folder, names, lines in re.findall(r"^\| `(\w+)/` \| (.*?) \| (\d+) \|", manual, re.MULTILINE):
+    for folder, names, lines in re.findall(r"^\| `([\w/]+)/` \| (.*?) \| (\d+) \|", manual, re.MULTILINE):
         listed.update(files := [package / folder / f"{name}.py" for name in re.findall(r"\w+", names)])
         assert sum(file.read_bytes().count(b"\n") for file in files) == pytest.approx(int(lines), rel=0.2)
-    assert set((package / "proof").glob("*.py")) <= listed
+    assert (
+        set((package / "proof").glob("*.py")) | set((package / "proof" / "reformulations").glob("[a-z]*.py")) <= listed
+    )

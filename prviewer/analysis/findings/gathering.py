@@ -6,8 +6,7 @@ from contextlib import AbstractContextManager
 
 from prviewer.analysis.findings import of_run
 from prviewer.analysis.findings.finding import Finding, ViewKey
-from prviewer.analysis.findings.of_data import data_findings
-from prviewer.analysis.findings.of_feasibility import feasibility_findings
+from prviewer.analysis.findings.of_problem import data_findings, feasibility_findings
 from prviewer.analysis.findings.of_ranks import rank_findings
 from prviewer.analysis.selection import Selection, select
 from prviewer.model.result import Result

@@ -8,8 +8,7 @@ import numpy as np
 
 from prviewer.analysis.findings.finding import Finding, Measure, ViewKey
 from prviewer.analysis.measures.plateau import plateau_of
-from prviewer.analysis.measures.residuals import residuals, violations
-from prviewer.analysis.measures.rounding import error_in_doubles
+from prviewer.analysis.measures.residuals import error_in_doubles, residuals, violations
 from prviewer.analysis.selection import Selection, select
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.analysis.wording.terms import program_of, role

@@ -1,4 +1,4 @@
-"""How far a point is from meeting each constraint."""
+"""How far a point is from meeting each constraint, and what is left of its accuracy in doubles."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from prviewer.analysis.measures.statistics import row_norms
 from prviewer.analysis.selection import whole_parts
 from prviewer.analysis.wording.terms import names_of
 from prviewer.model.problem import Problem
+from prviewer.model.quality import measure
 from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Floats, Ints
 
@@ -49,3 +50,8 @@ def violations(problem: Problem, point: Solution) -> Residuals:
 
 def _relative(values: Floats, terms: np.ndarray) -> Floats:
     return np.abs(values) / np.where(terms > 0, terms, 1.0)
+
+
+def error_in_doubles(problem: Problem, solution: Solution) -> float:
+    """The worst DIMACS error once X, y and Z are each rounded to the nearest doubles."""
+    return measure(problem, solution.rounded(problem)).worst_error

@@ -1,16 +1,17 @@
 """Reports of a run, a check or a diagnosis, as plain text."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from prviewer.analysis.findings.gathering import findings
-from prviewer.analysis.reports.rows import dimacs_rows, error_rows, problem_line, summary_rows
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.feasibility import diagnosis_accounts
-from prviewer.analysis.summaries.optimum import exact_lines
+from prviewer.analysis.summaries.optimum import exact_lines, value_lines
 from prviewer.analysis.wording.digits import bound_lines, decimal_text, shown_digits
+from prviewer.analysis.wording.terms import size_text
+from prviewer.analysis.wording.words import counted
 from prviewer.model.problem import Problem
-from prviewer.model.quality import Quality
+from prviewer.model.quality import Quality, error_names
 from prviewer.model.result import Diagnosis, Exact, Proof, Result
 
 _LINE_WIDTH = 100
@@ -76,3 +77,33 @@ def _columns(rows: Sequence[Sequence[str]]) -> str:
 
 def _bullets(title: str, items: Sequence[tuple[str, str]]) -> str:
     return "\n".join([title, *(_wrapped(text, f"  {mark} ") for mark, text in items)]) if items else ""
+
+
+def problem_line(problem: Problem) -> str:
+    sense = "a maximum" if problem.is_maximum else "a minimum"
+    outline = f"{sense}; {size_text(problem)}"
+    return f"{problem.name}: {outline}" if problem.name else outline
+
+
+def summary_rows(result: Result) -> list[tuple[str, str]]:
+    work = f"{counted(result.probes, 'probe')}, {counted(result.rescalings, 'rescaling')}, {result.seconds:.2f} s"
+    values = value_lines(result) if may_have_optimum(result) else []
+    return [("Problem", problem_line(result.problem)), *values, ("Work", work)]
+
+
+def error_rows(result: Result) -> list[list[str]]:
+    start = {} if result.start is None else {"Start": result.steps[0].quality}
+    return dimacs_rows(result.problem, {**start, "Result": result.quality})
+
+
+def dimacs_rows(problem: Problem, points: Mapping[str, Quality]) -> list[list[str]]:
+    rows = [
+        [f"err{index + 1}  {name}", *(error_cell(quality.dimacs[index]) for quality in points.values())]
+        for index, name in enumerate(error_names(problem))
+    ]
+    worst = ["worst", *(error_cell(quality.worst_error) for quality in points.values())]
+    return [["DIMACS errors", *points], *rows, worst]
+
+
+def error_cell(error: float) -> str:
+    return f"{error:.1e}" if error else "0"

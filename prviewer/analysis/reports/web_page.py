@@ -6,7 +6,7 @@ from prviewer import __version__
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.measures.statistics import statistics
 from prviewer.analysis.reports import markup
-from prviewer.analysis.reports.rows import error_cell, error_rows, summary_rows
+from prviewer.analysis.reports.plain import error_cell, error_rows, summary_rows
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.comparison import differences, in_effect, same_problem, strangers_text
 from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts

@@ -40,7 +40,7 @@ def differences(results: Sequence[Result], finished: Sequence[bool] = ()) -> lis
 
 def in_effect(settings: Settings) -> dict[str, Any]:
     """By name. A preset with no forecast overrules that setting."""
-    return asdict(settings) | {"forecast": settings.forecast and PRESETS[settings.preset].forecasts}
+    return asdict(settings) | {"forecast": settings.forecast and PRESETS[settings.preset].predicts}
 
 
 def with_other_preset(settings: Settings) -> Settings:

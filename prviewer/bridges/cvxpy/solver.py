@@ -1,6 +1,7 @@
 """prviewer as a conic solver of CVXPY."""
 
 import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,14 +18,15 @@ from cvxpy.utilities.psd_utils import TriangleKind
 from prviewer.bridges.budget import Budget
 from prviewer.bridges.cvxpy.doubles import Doubles, in_doubles
 from prviewer.bridges.cvxpy.earlier_answer import KEPT, Answer, keep_clarabels_answer, recovered_start
-from prviewer.bridges.cvxpy.options import settings_in, start_solver_in
 from prviewer.bridges.cvxpy.symmetry import symmetrised, with_even_equations
 from prviewer.bridges.cvxpy.translation import Translation, translate
 from prviewer.bridges.cvxpy.users_model import model_with, names_in
-from prviewer.bridges.starts import start_with
+from prviewer.bridges.starts import SOLVERS, start_with
 from prviewer.method.solve import refine
+from prviewer.model.errors import InputError
 from prviewer.model.problem import Side
 from prviewer.model.result import CertificateKind, Result, Termination
+from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import is_optimal_to, rays_as_meant
 from prviewer.numerics.numbers import Bools
@@ -38,6 +40,8 @@ _WITHOUT_OPTIMUM = {
     Termination.INFEASIBLE_OR_UNBOUNDED: words.INFEASIBLE_OR_UNBOUNDED,
 }
 _CUT_SHORT = (Termination.TIME_LIMIT, Termination.ITERATION_LIMIT, Termination.INTERRUPTED)
+_TOLERANCE = 1e-24  # a variable can be off by 1e4 times the worst error, so its last bit takes far less than 1e-16
+_NAMES = (*DECLARATIONS, "start_with", "start_parameters")
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,3 +155,39 @@ def _status(result: Result, doubles: Doubles) -> str:
         raise cvxpy.SolverError(f"prviewer found no usable point. {doubt}")
     warnings.warn(f"prviewer cannot vouch for this solution. {doubt}", stacklevel=2)
     return words.OPTIMAL_INACCURATE
+
+
+def settings_in(options: Mapping[str, Any]) -> Settings:
+    if unknown := sorted(options.keys() - set(_NAMES)):
+        raise InputError(f"prviewer has no option {unknown[0]}; it has {', '.join(_NAMES)}")
+    defaults: dict[str, Any] = {} if options.get("preset") == "paper" else {"tolerance": _TOLERANCE}
+    defaults["data"] = "rounded"
+    return Settings(**defaults | {name: value for name, value in options.items() if name in DECLARATIONS})
+
+
+def start_solver_in(options: Mapping[str, Any]) -> tuple[str, str]:
+    """Our name for it, or "" if there is none, and its parameters as text."""
+    solver, parameters = str(options.get("start_with") or "").lower(), options.get("start_parameters") or ""
+    if solver and solver not in SOLVERS:
+        raise InputError(
+            f"start_with must be one of {', '.join(SOLVERS)}, not {options['start_with']!r}. "
+            "To start from another solver, solve the model with it first"
+        )
+    if isinstance(parameters, Mapping):
+        if solver == "scs" and "eps" in parameters:  # CVXPY's name for both tolerances
+            parameters = dict(parameters)
+            parameters |= dict.fromkeys(("eps_abs", "eps_rel"), parameters.pop("eps"))
+        parameters = "\n".join(_assignments(parameters))
+    if not isinstance(parameters, str):
+        raise InputError(f"start_parameters must be a dict or a string, not a {type(parameters).__name__}")
+    return solver, parameters
+
+
+def _assignments(parameters: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in parameters.items():
+        if isinstance(value, Mapping):
+            yield from _assignments(value, f"{prefix}{name}.")
+        elif isinstance(value, list | tuple):
+            yield f"{prefix}{name}: [{', '.join(map(str, value))}]"
+        else:
+            yield f'{prefix}{name}: "{value}"'

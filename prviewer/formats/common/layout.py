@@ -23,17 +23,17 @@ class Layout:
         self.is_hermitian = np.array([block.kind is BlockKind.HERMITIAN for block in blocks], dtype=bool)
 
     def place(self, block: Ints, row: Ints, column: Ints) -> Ints:
-        """The place of each entry. Entry k of a vector is given as (k, k)."""
+        """The index of each entry. Entry k of a vector is given as (k, k)."""
         return self.starts[block] + row * (self.sizes * self.is_matrix)[block] + column
 
     def entry(self, indices: Ints) -> tuple[Ints, Ints, Ints]:
-        """The block, row and column of each place."""
+        """The block, row and column of each index."""
         block = np.searchsorted(self.starts, indices, side="right") - 1
         row, column = np.divmod(indices - self.starts[block], self.sizes[block])
         return block, np.where(self.is_matrix[block], row, column), column
 
     def mirror(self, indices: Ints) -> Ints:
-        """The place of each entry's transpose."""
+        """The index of each entry's transpose."""
         block, row, column = self.entry(indices)
         return self.place(block, column, row)
 
@@ -79,17 +79,17 @@ class Layout:
         return (flat + across).doubled(-1), (flat - across).doubled(-1)
 
     def _conjugates(self) -> Ints:
-        """For each place, its mirror image if it is in a Hermitian block, and otherwise itself."""
+        """For each index, its mirror image if it is in a Hermitian block, and otherwise itself."""
         indices = np.arange(self.length)
         return np.where(self.in_hermitian(indices), self.mirror(indices), indices)
 
     def indices_of(self, numbers: Sequence[int]) -> Ints:
-        """All the places of these blocks, in the order given."""
+        """All the indices of these blocks, in the order given."""
         order = np.asarray(numbers, dtype=np.intp)
         return runs(self.starts[order], np.diff(self.starts)[order])
 
     def packed_indices(self) -> Ints:
-        """The places of the upper triangles row by row, which mirror the lower triangles column by column."""
+        """The indices of the upper triangles row by row, which mirror the lower triangles column by column."""
         indices = np.arange(self.length)
         return indices[indices <= self.mirror(indices)]
 

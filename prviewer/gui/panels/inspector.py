@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QShowEvent, QTextOption
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from prviewer.analysis.measures.rounding import error_in_doubles
+from prviewer.analysis.measures.residuals import error_in_doubles
 from prviewer.analysis.wording.digits import agreeing_digits, decimal_text, split_agreeing, width_text
 from prviewer.analysis.wording.words import capitalised, counted, rough
 from prviewer.gui.kit.background import LatestOnly

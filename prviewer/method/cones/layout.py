@@ -98,7 +98,7 @@ class ConeLayout:
 
 
 def _regrouped(core: Problem) -> tuple[Cone, list[Ints], Ints]:
-    """The cone, the core's block behind each block of each part, and the core's places in order, free ones last."""
+    """The cone, the core's block behind each block of each part, and the core's indices in order, free ones last."""
     lengths, kinds = np.diff(core.starts), np.array([block.kind.value for block in core.blocks])
     is_lorentz, is_free = kinds == BlockKind.ROTATED_LORENTZ.value, kinds == BlockKind.FREE.value
     orders = np.array([block.size if block.is_matrix else 1 for block in core.blocks])

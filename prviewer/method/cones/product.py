@@ -165,7 +165,7 @@ class Cone:
 
     @property
     def packed_indices(self) -> Ints:
-        """For each place, where it or its mirror image is among the upper triangles."""
+        """For each index, where it or its mirror image is among the upper triangles."""
         return self._packing[1]
 
     def pack(self, point: Floats) -> Floats:

@@ -53,6 +53,6 @@ class Support:
         return join(part.congruence(a, f) if few is None else few.scaled(a, f) for part, few, a, f in each)
 
     def unscaled(self, point: Floats, g: Stacks) -> Floats:
-        """G point G', right at least at these places."""
+        """G point G', right at least at these indices."""
         each = zip(self._cone.parts, self._entries, self._cone.split(point), g, strict=True)
         return join(part.congruence(a, f.mT) if few is None else few.unscaled(a, f) for part, few, a, f in each)

@@ -17,8 +17,8 @@ from prviewer.method.multiprecision.central_path import is_affordable
 from prviewer.method.presolve.presolver import presolve
 from prviewer.method.presolve.stack import Contradiction, PresolveStack
 from prviewer.method.rescaling.algorithm import project_and_rescale
+from prviewer.method.stages.facial_reduction import phase_one_on
 from prviewer.method.stages.multiprecision import follow_the_path
-from prviewer.method.stages.phase_one import on_one_side
 from prviewer.method.status import TooLarge
 from prviewer.method.thread_count import threads_for
 from prviewer.model.problem import Problem, Side
@@ -82,7 +82,7 @@ class _Examiner:
                 self._measure_margin()
             if side not in evidence.interior and side not in evidence.rays:
                 evidence.restrict_to(partially_reduced(evidence.faces, side))
-                on_one_side(evidence, side, may_go_long=True)
+                phase_one_on(evidence, side, may_go_long=True)
         except Halt as halt:
             self._limits.end(halt.termination)
         except KeyboardInterrupt:

@@ -20,7 +20,7 @@ _MOST_ENTRIES = 10_000_000  # of the effects of the moves, written out
 
 
 class CutMatrix:
-    """The places of M, B and P in a matrix block of which some rows are `kept`."""
+    """The indices of M, B and P in a matrix block of which some rows are `kept`."""
 
     def __init__(self, start: int, kept: np.ndarray, direction: Numbers) -> None:
         indices = start + np.arange(len(kept) ** 2).reshape(len(kept), -1)

@@ -14,13 +14,13 @@ from prviewer.method.iteration_log import IterationLog
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.method.kkt.solver import KKTSolver
 from prviewer.method.presets import PRESETS
-from prviewer.method.presolve.block_splitting import Splitting
+from prviewer.method.presolve.sparsity import Splitting
 from prviewer.method.presolve.stack import PresolveStack
-from prviewer.method.target_gap import target_gap
 from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, combine
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Factors, Probe, Rescaling, StepKind
+from prviewer.model.verdict import target_gap
 from prviewer.numerics.numbers import Floats, Numbers
 
 _DOUBT = 1000
@@ -37,7 +37,7 @@ class State:
         self.log, self.reduction = log, reduction
         self._lifter = lifter if lifter and lifter.faces.links else None
         preset = PRESETS[settings.preset]
-        self.rules = preset if settings.forecast else replace(preset, forecasts=False)
+        self.rules = preset if settings.forecast else replace(preset, predicts=False)
         self.problem = ConeLayout(reduction.core)
         self.unscaled = NTScaling.unscaled(KKTSolver(self.problem))
         self.bracket = Bracket()

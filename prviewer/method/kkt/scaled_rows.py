@@ -66,7 +66,7 @@ class ScaledRows:
         self._groups = {
             index - len(cone.groups): _Pieces(problem, index) for index, (_, n) in enumerate(cone.groups) if n > 1
         }
-        """By their place among the factors."""
+        """By their index among the factors."""
         self._cones = self._scalars = None
         if cone.lorentz:
             self._long_cones = problem.a.take_columns(np.arange(cone.lorentz.length))

@@ -1,6 +1,6 @@
 """The Gram matrix <A_i, W A_j W> of the scaled constraints, formed entry by entry from W = GG'.
 
-For the places (p, q) and (r, s) of one block, the kernel holds W_pr W_qs + W_ps W_qr. Lorentz cones and scalars
+For the indices (p, q) and (r, s) of one block, the kernel holds W_pr W_qs + W_ps W_qr. Lorentz cones and scalars
 are written out and multiplied, except for the few entries that would make a sparse matrix dense.
 
 Near an optimum of low rank, W = S + BB' for a narrow B that dwarfs S. If the problem is degenerate, the terms in B
@@ -25,7 +25,7 @@ _FEW_ROWS = 300  # a matrix with no more is taken as dense
 
 
 class _Places:
-    """The places (block, p, q), p <= q, that some constraints use, with the constraints as rows over them."""
+    """The indices (block, p, q), p <= q, that some constraints use, with the constraints as rows over them."""
 
     def __init__(self, n: int, rows: Ints, indices: Ints, values: Floats) -> None:
         used, column = np.unique(indices, return_inverse=True)

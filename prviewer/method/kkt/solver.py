@@ -12,8 +12,7 @@ from prviewer.method.kkt.scaled_rows import ScaledRows
 from prviewer.method.kkt.schur_complement import SchurComplement
 from prviewer.model.activity import Activity, during
 from prviewer.numerics import clock
-from prviewer.numerics.lapack import triangular_factor
-from prviewer.numerics.normal_equations import by_augmented_lu, by_cholesky, by_triangular_factor
+from prviewer.numerics.normal_equations import by_augmented_lu, by_cholesky, by_triangular_factor, triangular_factor
 from prviewer.numerics.superlu import Ordering
 
 GOOD_ENOUGH = 1e-4

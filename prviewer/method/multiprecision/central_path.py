@@ -20,12 +20,12 @@ from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Floats, Numbers
 
 MOST_OPERATIONS = 1.5e11
-"""Of one zoom: several seconds. A problem that needs more is not followed further."""
+"""Of one rescaling: several seconds. A problem that needs more is not followed further."""
 
-_WIDEST = 1e5  # the spread of a scaling, or of the images, at which the next zoom is made
+_WIDEST = 1e5  # the spread of a scaling, or of the images, at which the next rescaling is made
 _FIRST_BITS = 200  # about twice double-double
 _MOST_ENTRIES = 3e7  # of the constraints written out in long numbers: about 2 GB
-_MOST_SHORT_STEPS = 6  # in a row. A zoom may yet cure them, so it is more than in double-double
+_MOST_SHORT_STEPS = 6  # in a row. A rescaling may yet cure them, so it is more than in double-double
 
 
 def is_affordable(problem: Problem, share: float = 1.0) -> bool:

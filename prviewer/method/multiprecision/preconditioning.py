@@ -3,7 +3,7 @@
     X = G X̃ G',   Z̃ = G'ZG / 2^e,   y = y₀ + 2^e T'ỹ,   Ã = T (G'AG)
 
 G makes the iterate nearly the identity, and T makes the constraints nearly orthonormal. Both are products of
-factors found in doubles, and count as exact. Double-double then serves until the next zoom.
+factors found in doubles, and count as exact. Double-double then serves until the next rescaling.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from prviewer.numerics.numbers import Floats, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 
-_KEPT_BITS = 120  # of the zoomed data, which become double-doubles
+_KEPT_BITS = 120  # of the preconditioned data, which become double-doubles
 _ORTHONORMAL = 1e3  # the condition number that passes for that
 
 
@@ -49,7 +49,7 @@ class LongData:
         return Long(limbs, values.top), b, c
 
     def operations(self, bits: int) -> float:
-        """Of one zoom."""
+        """Of one rescaling."""
         m, cone = self.core.m, self.grouped.cone
         a_limb = sum(count * n * n * (m + 4 * n + 150) for count, n in cone.groups) * max(m, 1)
         return a_limb * (bits / BITS) ** 2 / 2
@@ -57,7 +57,7 @@ class LongData:
 
 @dataclass(frozen=True, eq=False)
 class Preconditioned:
-    """`core` is the zoomed problem. Its points are lifted to `data.core` as `Rational` ones."""
+    """`core` is the preconditioned problem. Its points are lifted to `data.core` as `Rational` ones."""
 
     data: LongData
     g: list[Long]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prviewer.method.presolve import algebra
-from prviewer.method.presolve.zero_rows import used_indices
+from prviewer.method.presolve.sparsity import used_indices
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
@@ -117,7 +117,7 @@ class _Layout:
         self.arrows = _Arrows(*([] for _ in _Arrows._fields))  # type: ignore[arg-type]
 
     def add(self, owner: int, kind: BlockKind, size: int) -> Ints:
-        """A new block, and its places."""
+        """A new block, and its indices."""
         block = Block(kind, size)
         indices = self.length + np.arange(block.length)
         self.blocks.append(block)

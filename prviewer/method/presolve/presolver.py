@@ -3,14 +3,13 @@
 from functools import partial
 
 from prviewer.method.presolve.arrows import as_arrows
-from prviewer.method.presolve.block_splitting import split_blocks
 from prviewer.method.presolve.dependent_rows import drop_dependent, drop_dependent_exactly
 from prviewer.method.presolve.equilibration import scale
 from prviewer.method.presolve.free_elimination import eliminate_free, eliminate_free_exactly
 from prviewer.method.presolve.rotated_cones import rotate_cones
+from prviewer.method.presolve.sparsity import drop_unused, split_blocks
 from prviewer.method.presolve.split_variables import merge_opposites
 from prviewer.method.presolve.stack import Contradiction, PresolveStack, Rewrite
-from prviewer.method.presolve.zero_rows import drop_unused
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem
 from prviewer.proof.reformulations.real_form import RealForm

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prviewer.method.presolve import algebra
-from prviewer.method.presolve.zero_rows import used_indices
+from prviewer.method.presolve.sparsity import used_indices
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution

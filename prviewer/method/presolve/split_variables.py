@@ -19,7 +19,7 @@ class _Merger:
     kept: Ints
     plus: Ints
     minus: Ints
-    """The core's X is that of the places `kept`, and then the differences of these."""
+    """The core's X is that of the indices `kept`, and then the differences of these."""
     is_exact = True
 
     def restrict(self, start: Solution) -> Solution:

@@ -9,7 +9,7 @@ from prviewer.method.interior_point.centring import Stuck, centre
 from prviewer.method.interior_point.initial_point import cold, completed, is_better_unlifted, lifted
 from prviewer.method.interior_point.iterates import Anchor, Dual, Primal
 from prviewer.method.interior_point.state import State
-from prviewer.method.rescaling.bisection import bisect, bisect_by_forecast
+from prviewer.method.rescaling.bisection import bisect, predict_and_probe
 from prviewer.method.rescaling.feasibility_problem import Scaling
 from prviewer.model.activity import Activity, during
 from prviewer.model.solution import Solution
@@ -29,8 +29,8 @@ def project_and_rescale(
         if isinstance(anchor := _centred(state, start, leaves), Stuck):
             return anchor
         scaling, model = Scaling.central(anchor), state.log.settings.model
-        if state.rules.forecasts:
-            bisect_by_forecast(state, scaling, model)
+        if state.rules.predicts:
+            predict_and_probe(state, scaling, model)
         else:
             bisect(state, scaling, model, anchor.dual.value)
     return None if np.isfinite(state.bracket.gap) else Stuck([], state.problem.c, state.problem.b, crawled=True)

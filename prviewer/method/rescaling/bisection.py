@@ -1,11 +1,14 @@
 """The main loop: probe a value θ, move a bound, rescale."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from prviewer.method.interior_point.bracket import Bracket
 from prviewer.method.interior_point.centring import centre
 from prviewer.method.interior_point.initial_point import Interior
 from prviewer.method.interior_point.iterates import Anchor
@@ -15,10 +18,10 @@ from prviewer.method.rescaling.cuts import deep_cut
 from prviewer.method.rescaling.feasibility_problem import Scaling
 from prviewer.method.rescaling.predictor import Predictor
 from prviewer.method.rescaling.probe import Aim, probe
-from prviewer.method.rescaling.search_interval import SearchInterval
 from prviewer.model.steps import Outcome
 
 _MOST_OPEN_PROBES = 100  # with an end of the bracket still missing, after which that side is taken to have no point
+_TIMID_PROBES = 20  # with an end still open, θ stays beside the start for so long, and then takes whole strides
 
 
 def bisect(state: State, first: Scaling, model: str, first_theta: Fraction, enough: float = 0.0) -> None:
@@ -43,7 +46,7 @@ def bisect(state: State, first: Scaling, model: str, first_theta: Fraction, enou
             state.note_rescaling("start", first.anchor.space)
 
 
-def bisect_by_forecast(state: State, first: Scaling, model: str) -> None:
+def predict_and_probe(state: State, first: Scaling, model: str) -> None:
     """Go from one scaled space to the next, until the goal is met or the spaces stop getting deeper."""
     scaling: Scaling | None = first
     deepest, failures = math.inf, 0
@@ -53,26 +56,26 @@ def bisect_by_forecast(state: State, first: Scaling, model: str) -> None:
 
 
 def _use_up(state: State, scaling: Scaling, model: str) -> Scaling | None:
-    """Probe just above and just below each forecast of the optimum, then cut as deep as the forecast went."""
-    forecast = Predictor(state, scaling)
+    """Probe just above and just below each prediction of the optimum, then cut as deep as the prediction went."""
+    predictor = Predictor(state, scaling)
     while True:
         scaling = _at_best_points(state, scaling)
-        aims = forecast.aims(scaling.anchor, model)
+        aims = predictor.aims(scaling.anchor, model)
         if not aims:
             return _bisect_a_little(state, scaling, model)
         outcomes = [probe(state, scaling, aim, most_rescalings=0)[0] for aim in aims]
         if state.bracket.gap <= state.goal:
             return None
         if all(outcome.found for outcome in outcomes):
-            if forecast.wants_cut:
-                return deep_cut(state, scaling.anchor, forecast.x, forecast.z, model)
-        elif not forecast.retreat():
+            if predictor.wants_cut:
+                return deep_cut(state, scaling.anchor, predictor.x, predictor.z, model)
+        elif not predictor.retreat():
             sharper = state.unscaled.kkt.sharpen()
-            return deep_cut(state, scaling.anchor, forecast.x, forecast.z, model) if sharper else None
+            return deep_cut(state, scaling.anchor, predictor.x, predictor.z, model) if sharper else None
 
 
 def _bisect_a_little(state: State, scaling: Scaling, model: str) -> Scaling | None:
-    """Plain probes carry the run past a stretch where there is no forecast, unless rounding is the cause."""
+    """Plain probes carry the run past a stretch where there is no prediction, unless rounding is the cause."""
     enough = state.bracket.gap / 8
     if enough > 100 * state.bracket.rounding:
         bisect(state, scaling, model, scaling.anchor.dual.value, enough)
@@ -101,3 +104,42 @@ def _centre_again(state: State, sharpen: bool = False) -> Scaling:
     if not isinstance(anchor, Anchor):
         raise np.linalg.LinAlgError("the best points could not be centred")
     return Scaling.central(anchor)
+
+
+class SearchInterval:
+    """Where θ is looked for. Heuristics may move it; only points move the bracket."""
+
+    def __init__(self, bracket: Bracket, first_theta: Fraction) -> None:
+        self._bracket, self._theta = bracket, first_theta
+        self._low, self._high = bracket.lower, bracket.upper
+        self._share = Fraction(1, 2)
+        self.open_probes = 0
+        """Those made while an end was infinite."""
+
+    @property
+    def width(self) -> float:
+        return float("inf") if self._low is None or self._high is None else float(self._high - self._low)
+
+    def next_theta(self) -> Fraction:
+        if self._low is not None and self._high is not None:
+            return self._low + self._share * (self._high - self._low)
+        self.open_probes += 1
+        stride = max(abs(self._theta) / 10**6, Fraction(1) if self.open_probes > _TIMID_PROBES else Fraction(1, 10**12))
+        if self._low is not None and self._low >= self._theta:
+            return self._low + stride
+        if self._high is not None and self._high <= self._theta:
+            return self._high - stride
+        return self._theta
+
+    def update(self, theta: Fraction, model: str, outcome: Outcome) -> None:
+        """After a probe with no answer, the next θ is three quarters of the way to where the model has room."""
+        self._theta, self._share = theta, Fraction(1, 2)
+        gave_up = outcome is Outcome.EPSILON_CERTIFICATE
+        if outcome is Outcome.FOUND_X or (gave_up and model == "dual"):
+            self._high = theta
+        elif outcome is Outcome.FOUND_Y or gave_up:
+            self._low = theta
+        if not outcome.found:
+            self._share = Fraction(3 if model == "primal" else 1, 4)
+        self._low = max((end for end in (self._low, self._bracket.lower) if end is not None), default=None)
+        self._high = min((end for end in (self._high, self._bracket.upper) if end is not None), default=None)

@@ -1,9 +1,9 @@
-"""Forecasts the optimum from projections in the present space, to aim the probes and deepen the cuts.
+"""Predicts the optimum from projections in the present space, to aim the probes and deepen the cuts.
 
 Any difference X̃ - Z̃ splits into complementary points, with X̃Z̃ = μe, by one eigendecomposition.
 Any sum X̃ + Z̃ splits into feasible points by one projection. Alternating the two (a preconditioned
 Douglas-Rachford iteration) makes them agree, and μ is lowered whenever they do. Nothing here moves
-a bound: a wrong forecast only costs a probe.
+a bound: a wrong prediction only costs a probe.
 """
 
 import math
@@ -36,7 +36,7 @@ class Predictor:
     def __init__(self, state: State, scaling: Scaling) -> None:
         self._run, self._space, self._cone = state, scaling.anchor.space, scaling.anchor.space.cone
         self.x, self.z = scaling.anchor.x, scaling.anchor.z
-        """The latest forecast: a feasible, interior pair."""
+        """The latest prediction: a feasible, interior pair."""
         self._first_mu = self._mu
         self._split: Split | None = None
         self._previous: tuple[Floats, Floats, Split | None] = self.x, self.z, None
@@ -55,7 +55,7 @@ class Predictor:
 
     @during(Activity.FORECASTING)
     def aims(self, anchor: Anchor, model: str) -> list[Aim]:
-        """A probe on each side of the optimum, or none if the forecast is no better than bisection."""
+        """A probe on each side of the optimum, or none if the prediction is no better than bisection."""
         before, self._previous = self._mu, (self.x, self.z, self._split)
         if not before > 0:
             return []
@@ -71,7 +71,7 @@ class Predictor:
         ]
 
     def retreat(self) -> bool:
-        """Take back the last forecast, which the probes did not bear out. False if a smaller one is not worth it."""
+        """Take back the last prediction, which the probes did not bear out. False if a smaller one is not worth it."""
         too_deep = self._mu
         self.x, self.z, self._split = self._previous
         self._digits = math.log10(self._mu / too_deep) / 2

@@ -28,7 +28,7 @@ class Aim:
     """The primal model seeks a point of the kernel, the dual one a point of the row space."""
     x: Floats | None = None
     z: Floats | None = None
-    """A forecast of the point that will be found, for the perceptron to try first."""
+    """A prediction of the point that will be found, for the perceptron to try first."""
     forecast_iterations: int = 0
 
 

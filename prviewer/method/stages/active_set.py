@@ -4,8 +4,8 @@ import numpy as np
 
 from prviewer.method.evidence import Evidence
 from prviewer.method.interior_point.self_dual_embedding import CentralPath
-from prviewer.method.linear.iterative_refinement import solved
 from prviewer.method.linear.optimality_conditions import conditions
+from prviewer.method.linear.simplex import solved
 from prviewer.method.presolve.presolver import presolve
 from prviewer.method.presolve.stack import Contradiction
 from prviewer.method.status import Status

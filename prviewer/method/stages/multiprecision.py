@@ -10,12 +10,12 @@ from prviewer.method.multiprecision.chord import chord_steps
 from prviewer.method.presolve.presolver import presolve_exactly
 from prviewer.method.presolve.stack import Contradiction
 from prviewer.method.status import Status
-from prviewer.method.target_gap import target_gap
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Side
 from prviewer.model.quality import digits_for
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+from prviewer.model.verdict import target_gap
 from prviewer.proof.exact_points import sharp_pair
 
 

@@ -3,7 +3,7 @@
 from itertools import chain, repeat
 
 from prviewer.method.evidence import Evidence
-from prviewer.method.linear.iterative_refinement import OnVertex, pivoted, proposer_for, refined, solved
+from prviewer.method.linear.simplex import OnVertex, pivoted, proposer_for, refined, solved
 from prviewer.method.linear.singleton_rows import Presolved
 from prviewer.method.linear.vertex import Basis, Vertex
 from prviewer.method.status import Status

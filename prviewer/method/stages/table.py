@@ -10,9 +10,8 @@ from prviewer.method.conclusion import is_answered
 from prviewer.method.evidence import Evidence
 from prviewer.method.multiprecision.central_path import is_affordable
 from prviewer.method.presolve.stack import PresolveStack
-from prviewer.method.stages import multiprecision, nearby_problem, phase_one, projection
+from prviewer.method.stages import facial_reduction, multiprecision, nearby_problem, projection
 from prviewer.method.stages.active_set import solve_by_active_set
-from prviewer.method.stages.partial_facial_reduction import reduce_partially
 from prviewer.method.stages.resumption import resume
 from prviewer.method.stages.simplex import solve_by_simplex
 from prviewer.method.status import Status, TooLarge
@@ -134,16 +133,16 @@ STAGES = (
     Stage("resumption", _continues_a_run, resume),
     Stage("simplex method", _is_linear, solve_by_simplex),
     Stage("active set", _is_quadratic, solve_by_active_set),
-    Stage("partial facial reduction", _always, reduce_partially),
+    Stage("partial facial reduction", _always, facial_reduction.reduce_partially),
     Stage("nearby problem first", _is_large_and_nearly_dependent, nearby_problem.solve_instead),
     _PROJECTION := Stage("projection and rescaling", _has_no_ray, _project, on_each_face=True),
     Stage("rational rounding", _ranks_show_on_a_polyhedron, multiprecision.round_to_optimum, on_each_face=True),
     Stage("chord method", _ranks_show, multiprecision.take_chord_steps, on_each_face=True),
     Stage("further projection", _has_digits_left_in_double_double, projection.project_further, on_each_face=True),
-    Stage("phase I", _always, phase_one.in_double_double),
+    Stage("phase I", _always, facial_reduction.phase_one),
     Stage("nearby problem", _may_depend_on_rounding, nearby_problem.solve, as_written=False),
     Stage("nearby face", _nearby_bounds_are_wide, nearby_problem.solve_on_its_face, as_written=False),
-    Stage("multiprecision phase I", _is_worth_long_arithmetic, phase_one.in_long_arithmetic),
+    Stage("multiprecision phase I", _is_worth_long_arithmetic, facial_reduction.long_phase_one),
     Stage("multiprecision path following", _is_worth_the_long_path, multiprecision.follow_the_path),
 )
 

@@ -1,4 +1,4 @@
-"""Vectors that may be reducing directions, as the data show them at a glance."""
+"""Vectors that may be reducing directions, as the data show them with no iteration."""
 
 from collections.abc import Iterator
 

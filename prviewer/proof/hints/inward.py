@@ -11,8 +11,8 @@ from prviewer.numerics import clock, eigen
 from prviewer.numerics.dd import DD, EPSILON
 from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse import largest_by
-from prviewer.proof.bases import Bases, turned
 from prviewer.proof.hints.room import FURTHEST_MOVE, room
+from prviewer.proof.subspaces import Bases, turned
 from prviewer.proof.unproved import TOO_LARGE, Unproved
 
 _MOST_DENSE_ENTRIES = 20_000_000  # 160 MB, of which several copies are held

@@ -17,7 +17,7 @@ from prviewer.numerics.dd import EPSILON
 from prviewer.numerics.long import Long
 from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, exactly, normalised, simplified
-from prviewer.proof.spans import Span
+from prviewer.proof.subspaces import Span
 
 _LEAST_GAP = 30  # the ratio of two neighbouring eigenvalues that may mark a rank
 _MOST_GAPS = 3  # each costs exact solves
@@ -28,6 +28,10 @@ _ODDS = 10  # against a fraction being so near by chance
 _CLEAR_RANK = (1e-11, 1e-7)  # no eigenvalue lies between these shares of the largest
 _LONG_BITS = 400  # enough for the least of those tolerances
 _BITS_A_PASS = 30  # that a correction in doubles can be counted on to gain
+_SHORT_BITS = (0, 8, 40)
+"""A point that has room is rounded to so few bits first, which keeps certificates short."""
+
+_DIRECTION_BITS = 400  # dividing by its largest entry has made a direction's fractions long
 
 
 def guessed_faces(problem: Problem, point: Numbers, units: Ints, is_direction: bool) -> Iterator[dict[int, Span]]:
@@ -161,3 +165,14 @@ class _Tilted:
     def rows_used(self, threshold: float) -> Span:
         """The equations may leave no choice on these rows, however intricate the range is."""
         return Span(self._part.hi.diagonal() > threshold / self._block.size)
+
+
+def roundings(point: Numbers, units: Ints, is_direction: bool) -> Iterator[Rational]:
+    """With ever more bits, in its natural units, and at last as it is. A direction's largest entry becomes 1."""
+    scaled = Rational.of(point).doubled(-units)
+    if is_direction and scaled.nonzero.any():
+        scaled = Rational(scaled.exact / np.abs(scaled.exact).max())
+    rough = scaled.hi
+    for bits in _SHORT_BITS[not is_direction :] if np.isfinite(rough).all() else ():
+        yield Rational.of(np.rint(np.ldexp(rough, bits))).doubled(units - bits)
+    yield Long.nearest(scaled, _DIRECTION_BITS).rational().doubled(units) if is_direction else Rational.of(point)

@@ -33,7 +33,7 @@ def room(flat: Floats, diagonals: tuple[Ints, Ints], free: Any) -> Floats:
 
 
 def negligible_rows(flat: Floats, diagonals: tuple[Ints, Ints], free: Any) -> Iterator[Any]:
-    """Ever larger sets of places to make exactly zero: the rows whose diagonal entry is negligible."""
+    """Ever larger sets of indices to make exactly zero: the rows whose diagonal entry is negligible."""
     least, last = np.where(free, np.inf, np.minimum(flat[diagonals[0]], flat[diagonals[1]])), -1
     size = 1 + np.abs(flat).max(initial=0)
     if least.min(initial=0) < -FURTHEST_MOVE * size:
@@ -47,7 +47,7 @@ def negligible_rows(flat: Floats, diagonals: tuple[Ints, Ints], free: Any) -> It
 
 
 def room_of_y(a: Sparse, room_of_z: Floats, zero: Any) -> Floats:
-    """Roughly how far each entry of y can move. The places `zero` of Z are seen to by equations."""
+    """Roughly how far each entry of y can move. The indices `zero` of Z are seen to by equations."""
     return power_scales(a.rows, a.values.hi / np.where(zero, 1.0, room_of_z)[a.columns], a.shape[0])
 
 

@@ -20,7 +20,7 @@ from prviewer.numerics.numbers import Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 from prviewer.proof.exact_cones import require_face
-from prviewer.proof.spans import Span
+from prviewer.proof.subspaces import Span
 
 
 class ChangeOfX(ABC):
@@ -58,7 +58,7 @@ class Frame(ChangeOfX):
     def __init__(self, problem: Problem, side: Side, spans: dict[int, Span]) -> None:
         self.problem, self.side, self.spans = problem, side, spans
         self.inside = np.ones(problem.length, dtype=bool)
-        """The places of X' or Z' that are in the face."""
+        """The indices of X' or Z' that are in the face."""
         for index, span in spans.items():
             require_face(problem.blocks[index], span)
             inside = np.outer(span.kept, span.kept).ravel() if problem.blocks[index].is_matrix else span.kept

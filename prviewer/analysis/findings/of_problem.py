@@ -1,4 +1,4 @@
-"""What the data say before any point is known: empty and badly scaled constraints."""
+"""What is known of the problem itself: empty and badly scaled constraints, infeasibility and a lack of interior."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,11 @@ import numpy as np
 
 from prviewer.analysis.findings.finding import Finding, Measure, ViewKey
 from prviewer.analysis.measures.statistics import row_norms
-from prviewer.analysis.wording.terms import names_of, program_of
-from prviewer.analysis.wording.words import capitalised, rough
+from prviewer.analysis.summaries.feasibility import face_text, result_accounts
+from prviewer.analysis.wording.terms import SIDE_NAMES, names_of, program_of
+from prviewer.analysis.wording.words import capitalised, counted, rough
 from prviewer.model.problem import Problem, Side
+from prviewer.model.result import CertificateKind, Result, SideStatus
 
 _BADLY_SCALED = 1e6  # times the median norm: that takes most of a solver's eight digits
 
@@ -39,3 +41,23 @@ def data_findings(problem: Problem) -> Iterator[Finding]:
             others = f", the most extreme of {count:,} like it" if count > 1 else ""
             text = f"{label} is scaled {rough(ratios[worst], 1)} times the rest{others}. {effect}"
             yield Finding(text, ViewKey.RESIDUALS, warning=True, constraint=worst, measure=Measure.ROW_NORM)
+
+
+def feasibility_findings(result: Result) -> Iterator[Finding]:
+    for account in result_accounts(result):
+        name = SIDE_NAMES[account.side] + (
+            ", the side that you posed," if account.side is result.problem.side else ", the dual of your problem,"
+        )
+        certificates = account.certificates
+        proved = bool(certificates) and all(each.proved for each in certificates)
+        standing = "proved" if proved else "checked but not proved"
+        if account.status is SideStatus.INFEASIBLE:
+            steps = sum(each.kind is CertificateKind.REDUCING_DIRECTION for each in certificates)
+            evidence = f"a chain of {counted(steps, 'reducing direction')}" if steps else "a ray"
+            text = f"is infeasible, as {evidence} shows" if proved else f"seems infeasible, as {evidence} suggests"
+            yield Finding(f"{name} {text} ({standing}).", ViewKey.FEASIBILITY, warning=True)
+        elif account.status is SideStatus.NO_INTERIOR:
+            lack = "has no interior" if proved else "seems, to working precision, to have no interior"
+            face = next((face_text(result.problem, each) for each in reversed(certificates) if each.face), "")
+            text = f"{name} {lack}" + (f"{': ' if proved else '; if so, '}{face}." if face else ".")
+            yield Finding(text, ViewKey.FEASIBILITY, warning=True)

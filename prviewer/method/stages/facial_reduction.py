@@ -1,4 +1,7 @@
-"""Phase I, for a side that will not centre: follow its feasibility problem to an interior point, a ray or a face."""
+"""The stages that look for a ray, a face or an interior point.
+
+Partial facial reduction takes what the data show. Phase I follows a side's own feasibility problem.
+"""
 
 from contextlib import suppress
 
@@ -14,16 +17,29 @@ from prviewer.method.status import Status, TooLarge
 from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Side
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+from prviewer.proof.face_search import partially_reduced
 
 _CONVINCING_DEPTH = 60
 """Decades. A ray that cannot be proved is believed only if no feasible point has appeared by then."""
 
 
-def in_double_double(evidence: Evidence) -> Status:
+@during(Activity.SEEKING_A_FACE)
+def reduce_partially(evidence: Evidence) -> Status:
+    if evidence.log.earlier is None and (start := evidence.start) is not None:
+        # Solvers hand over a claim of infeasibility as a start with one side only.
+        given = {side: part for side in Side if (part := start.of(side)) is not None and part.nonzero.any()}
+        if len(given) == 1 and any(evidence.offer_ray(side.opposite, part) for side, part in given.items()):
+            evidence.start = None
+            return Status.CONVERGED
+    evidence.restrict_to(partially_reduced(evidence.faces))
+    return Status.CONVERGED
+
+
+def phase_one(evidence: Evidence) -> Status:
     return _on_both_sides(evidence, may_go_long=False)
 
 
-def in_long_arithmetic(evidence: Evidence) -> Status:
+def long_phase_one(evidence: Evidence) -> Status:
     return _on_both_sides(evidence, may_go_long=True)
 
 
@@ -31,13 +47,13 @@ def _on_both_sides(evidence: Evidence, may_go_long: bool) -> Status:
     own, before = evidence.problem.side, (evidence.faces, len(evidence.interior))
     for side in (own, own.opposite):
         if not is_answered(evidence):
-            on_one_side(evidence, side, may_go_long)
+            phase_one_on(evidence, side, may_go_long)
     is_new = len(evidence.interior) == 2 and before != (evidence.faces, 2)
     return Status.NEW_FACE if is_new else Status.of(evidence.rays)
 
 
 @during(Activity.SEEKING_A_FACE)
-def on_one_side(evidence: Evidence, side: Side, may_go_long: bool) -> None:
+def phase_one_on(evidence: Evidence, side: Side, may_go_long: bool) -> None:
     """Until that side is strictly feasible on its face or infeasible, or the arithmetic gives out."""
     evidence.has_had_phase_one = True
     while side not in evidence.interior and side not in evidence.rays:
