@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -15,13 +16,13 @@ from prviewer.method.presolve.stack import Contradiction, PresolveStack
 from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
-from prviewer.model.quality import Quality, in_enough_digits, measure
+from prviewer.model.quality import Quality, digits_for, in_enough_digits, measure
 from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import target_gap, true_error
 from prviewer.numerics.dd import DD
-from prviewer.numerics.decimals import DIGITS
+from prviewer.numerics.decimals import DIGITS, to_decimal
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import normalised
 from prviewer.proof.bounds import Bound, Bounds
@@ -151,9 +152,12 @@ class Evidence:
             self.exact = Exact(x.exact, y.exact, *self.problem.user_bracket(y.value, x.value))
         if _fits(pair) and not self.log.is_finished_already:
             point = in_enough_digits(self.problem, pair, self.log.settings.tolerance)
-            self.log.record(
-                StepKind.EXACT_SOLVE, point, digits=point.digits if point.digits > DIGITS else DOUBLE_DOUBLE
-            )
+            quality = measure(self.problem, point)
+            if self.exact is not None and self.exact.sharp and self.exact.lower_bound is not None:
+                value = to_decimal(self.exact.lower_bound, digits=digits_for(self.log.settings.tolerance))
+                quality = replace(quality, objective_x=value, objective_y=value)  # the point only rounds the exact one
+            digits = point.digits if point.digits > DIGITS else DOUBLE_DOUBLE
+            self.log.record(StepKind.EXACT_SOLVE, point, quality, digits=digits)
 
     @during(Activity.PROVING)
     def offer(self, pair: Solution, digits: int = DOUBLE_DOUBLE) -> None:

@@ -1,4 +1,4 @@
-"""The one index where it is decided what a run has shown. Every front end only shows the answer."""
+"""The one place where it is decided what a run has shown. Every front end only shows the answer."""
 
 from dataclasses import replace
 from decimal import Decimal
