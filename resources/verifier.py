@@ -31,7 +31,7 @@ def require(condition, complaint):
 def number(word, maybe_infinite=False):
     require(NUMBER.fullmatch(word), f"{word!r} is not a number")
     value = Fraction(word)
-    require(not maybe_infinite or abs(value) < 10**20 or value % 10**15, f"{word} may stand for infinity")
+    require(not maybe_infinite or abs(value) < 10**20 - 10**4, f"{word} may stand for infinity")
     return value
 
 
@@ -60,6 +60,7 @@ def sdpa_bounds(lines, certificate):
     while lines[0][0] in '*"':
         lines.pop(0)
     head = [re.sub(r"[{}(),]", " ", line.split("=")[0]).split() for line in lines[:4]]
+    require(all(NUMBER.fullmatch(word) for words in head[:3] for word in words), "cannot read the header")
     (m,), (count,), sizes, c = *(list(map(int, words)) for words in head[:3]), list(map(number, head[3]))
     require(len(sizes) == count and len(c) == m, "the header's counts are wrong")
 
@@ -78,6 +79,7 @@ def sdpa_bounds(lines, certificate):
 
     data, y, slack, traces, lower, upper = {}, {}, defaultdict(int), [0] * (m + 1), -inf, inf
     for k, b, i, j, value in map(str.split, lines[4:]):
+        require(re.fullmatch(r"[+0-9]+", k + b + i + j), f"{k} {b} {i} {j} are not four indices")
         require(0 <= int(k) <= m, f"there is no matrix {k}")
         put(data, (int(k), place(int(b), *sorted((int(i), int(j))))), number(value))
     if certificate["x"] is not None:
@@ -99,35 +101,40 @@ def sdpa_bounds(lines, certificate):
 
 def read_mps(lines):
     """The first N row is the objective, and its right side is minus its constant."""
-    kinds, columns, given, sets, section, sense = {}, defaultdict(dict), defaultdict(dict), {}, None, 1
+    kinds, columns, given, sets, seen, section = {}, defaultdict(dict), defaultdict(dict), {}, {}, None
     require(lines.pop().split() == ["ENDATA"], "the last line is not ENDATA")
     for line in lines:
-        words = line.split()
+        words, unclear = line.split(), f"cannot read {line!r}"
+        require(line.replace("\t", " ").isprintable() and not re.search(r"[\u2212\u201c]", line), unclear)
         if not line[0].isspace():
-            section = words.pop(0)
+            put(seen, section := words.pop(0), True)
             require(section in SECTIONS, f"the file has a {section} section, and {SCOPE}")
-            require(not words or section in ("NAME", "OBJSENSE"), f"cannot read {line!r}")
+            require(section in SECTIONS[2:] or not kinds, f"{section} comes after ROWS")
+            require(not words or section == "NAME" or (section == "OBJSENSE" and words != ["MAXIMIZE"]), unclear)
+        elif section != "OBJSENSE":
+            require(2 <= len(words) <= 5 and not re.search(r"^\s+(\*|#\s)|\s\$", line), unclear)
         if section == "OBJSENSE" and words:
-            sense = {"MIN": 1, "MINIMIZE": 1, "MAX": -1, "MAXIMIZE": -1}[" ".join(words)]
+            put(seen, "the sense", {"MIN": 1, "MINIMIZE": 1, "MAX": -1, "MAXIMIZE": -1}[" ".join(words)])
         elif section == "ROWS" and words:
-            require(len(words) == 2 and words[0] in ("N", "E", "L", "G"), f"cannot read {line!r}")
+            require(len(words) == 2 and words[0] in ("N", "E", "L", "G"), unclear)
             put(kinds, words[1], words[0])
         elif section == "BOUNDS" and words:
             ends = {"LO": "l", "MI": "l", "UP": "u", "PL": "u", "FX": "lu", "FR": "lu"}[words[0]]
             value = number(words.pop(), True) if words[0] in ("LO", "UP", "FX") else None
             require(sets.setdefault(section, words[1:-1]) == words[1:-1], "there are several sets of BOUNDS")
-            require(len(words) <= 3 and words[-1] in columns, f"cannot read {line!r}")
+            require(len(words) in (2, 3) and words[-1] in columns, unclear)
             for end in ends:
                 put(given[end], words[-1], {"l": -inf, "u": inf}[end] if value is None else value)
         elif section in ("COLUMNS", "RHS", "RANGES") and words:
             name = words.pop(0) if len(words) % 2 or section == "COLUMNS" else ""
             require(section == "COLUMNS" or sets.setdefault(section, name) == name, f"several sets of {section}")
+            require(section != "COLUMNS" or name not in columns or name == next(reversed(columns)), f"{name} is split")
             for row, word in zip(words[::2], words[1::2], strict=True):
                 require(row in kinds, f"there is no row {row}")
                 put(columns[name] if section == "COLUMNS" else given[section], row, number(word, section != "COLUMNS"))
         else:
-            require(not words or not line[0].isspace(), f"cannot read {line!r}")
-    return sense, kinds, columns, given
+            require(not words or not line[0].isspace(), unclear)
+    return seen.get("the sense", 1), kinds, columns, given
 
 
 def mps_bounds(lines, certificate):
@@ -164,17 +171,18 @@ def mps_bounds(lines, certificate):
 
 def verify(problem, certificate):
     unpack = {".gz": gzip.decompress, ".xz": lzma.decompress}.get(problem.suffix, bytes)
-    lines = [line for line in re.split(r"[\r\n]", unpack(problem.read_bytes()).decode()) if line.strip()]
+    require("\0" not in (text := unpack(problem.read_bytes()).decode("utf-8-sig")), "the file is not UTF-8 text")
+    lines = [line for line in re.split(r"[\r\n]", text) if line.strip()]
     is_mps = "ROWS" in map(str.rstrip, lines)
-    require(
-        ("tables" if is_mps else "Y") in certificate, f"the file, or its certificate, is of another kind, and {SCOPE}"
-    )
+    require(("tables" if is_mps else "Y") in certificate, f"the file or certificate is of another kind, and {SCOPE}")
     goal, lower, upper = (mps_bounds if is_mps else sdpa_bounds)(lines, certificate)
     require((lower, upper) != (-inf, inf), "the certificate holds no point")
     low, high = certificate["lower_bound"], certificate["upper_bound"]
     require(low is None or number(low) <= lower, "the points do not prove the stated lower bound")
     require(high is None or number(high) >= upper, "the points do not prove the stated upper bound")
-    return f"the {goal} is exactly {lower}" if lower == upper else f"{lower} <= the {goal} <= {upper}"
+    verdict = f"the {goal} is exactly {lower}" if lower == upper else f"{lower} <= the {goal} <= {upper}"
+    has_fractions = re.search(r'(?m)^(?![*"]|NAME).*?(?<![^\s,{(])[+-]?\d+/\d+(?![^\s,})])', "\n".join(lines))
+    return verdict + (", with p/q in the file read as a fraction, which solvers do not do" if has_fractions else "")
 
 
 if __name__ == "__main__":
