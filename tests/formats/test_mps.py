@@ -140,7 +140,7 @@ def test_a_choice_of_meaning_is_told(read, old, new, words):
         ("ENDATA", "QUADOBJ\n chairs sofas -1\nENDATA", "'sofas' is not declared", 23),
         ("ENDATA", "QUADOBJ\n chairs -1\nENDATA", "two columns and a number", 23),
         ("ENDATA", "QUADOBJ\n chairs chairs nan\nENDATA", "not a finite number", 23),
-        ("ENDATA", "QUADOBJ\n chairs tables 1\n tables chairs 2\nENDATA", "2 here and 1 on line 23", 24),
+        ("ENDATA", "QMATRIX\n chairs tables 1\n tables chairs 2\nENDATA", "2 here and 1 on line 23", 24),
         ("ENDATA", "QMATRIX\n chairs chairs -1\n chairs tables 1\nENDATA", "no mirror image", 24),
         ("ENDATA", "QMATRIX\n chairs chairs -1\nQUADOBJ\n tables tables -1\nENDATA", "QMATRIX has already", 25),
         ("ENDATA", "ENDATA\nNAME\nQMATRIX\n chairs chairs -1", "without ENDATA", 25),

@@ -69,12 +69,12 @@ def test_values_and_duals_carry_the_users_names_and_signs(sense):
 )
 def test_other_spellings(section):
     result = refine(problem := program(section))
-    assert result.exact.lower_bound == Fraction(43, 5) and not any("counts once" in note for note in problem.notes)
+    assert result.exact.lower_bound == Fraction(43, 5) and not any("are added" in note for note in problem.notes)
 
 
-def test_both_triangles_in_quadobj_count_once_and_draw_a_note():
-    problem = program(f"{COUPLED} q p 1\n")
-    assert "counts once" in " ".join(problem.notes) and refine(problem).exact.lower_bound == Fraction(43, 5)
+def test_both_triangles_in_quadobj_are_added_and_draw_a_note():
+    problem = program(f"{DIAGONAL} p q 0.1\n q p 0.9\n")
+    assert "are added" in " ".join(problem.notes) and refine(problem).exact.lower_bound == Fraction(43, 5)
 
 
 @pytest.mark.parametrize("section", ["QUADOBJ\n", "QUADOBJ\n p p 0\n"])

@@ -27,6 +27,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-", "\u201c": '"'}
+_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", errors="ignore") or chr(code) for code in range(128, 160)}
+"""Where it differs from Latin-1. Its five gaps are filled, so that names in other code pages stay distinct."""
 _CHUNK_BYTES = 1 << 22
 _MEMORY_PER_TEXT_BYTE = 16  # the text, and the start, end and line of each of its words
 _SNIFFED_BYTES = 400  # a few lines, in which UTF-16 shows by its zeros
@@ -100,7 +102,7 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS_1252)
     if not text.isascii():
         for typeset, plain in _TYPOGRAPHY.items():
             text = text.replace(typeset, plain)

@@ -7,28 +7,30 @@ from fractions import Fraction
 
 import numpy as np
 
-from prviewer.formats.common.messages import RELAXED
+from prviewer.formats.common.messages import BOUNDED_TWICE, RELAXED
 from prviewer.formats.common.placeholders import INFINITY_WORD, limit
 from prviewer.formats.common.words import Number, exact_number, shown
 from prviewer.formats.problems.linear_program import (
     BINARY,
     FREE,
     INFINITY,
-    NONNEGATIVE,
+    ZERO,
     Bounds,
     LinearProgram,
     is_finite,
     with_zero,
 )
-from prviewer.formats.problems.lp_highs_names import with_marked_names
-from prviewer.formats.problems.lp_tokens import Token, Tokens, sections
+from prviewer.formats.problems.lp_dialects import Lexer
+from prviewer.formats.problems.lp_tokens import Token, Tokens
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.numerics import lossless
 from prviewer.numerics.rational import Rational, exactly
 from prviewer.numerics.sparse import Sparse
 
-_LIKE_ARITHMETIC = re.compile(r"\([^)]*|.*/[0-9.]+|nan|inf(inity)?", re.IGNORECASE)
+_TYPESET = re.compile(r"[\u2010-\u2015\u2200-\u22ff\uff0a-\uff0d\uff1b-\uff1e\xb1-\xb3\xb7\xd7\xf7\u2022]|[;,.]$")
+"""Dashes, operators and closing punctuation, which the format takes for parts of a name."""
+_LIKE_ARITHMETIC = re.compile(rf"\([^)]*|.*/[0-9.]+|nan|inf(inity)?|.*({_TYPESET.pattern}).*", re.IGNORECASE)
 _WRITERS_SLIPS = {
     re.compile(r"\\\*\s+constant\s+term\s+=\s+(\S{1,40})"): (
         "GLPK wrote the objective's constant, {}, as a comment. It is left out here, as other programs leave it out."
@@ -49,8 +51,11 @@ class _Sum:
 
 def read_lp(text: str) -> Problem:
     reader = _Reader()
-    for heading, tokens in sections(with_marked_names(text, reader.notes), reader.notes):
+    lexer = Lexer(text, reader.notes)
+    for heading, tokens in lexer.sections():
         reader.read(heading, tokens)
+    if not lexer.writer:
+        reader.refuse_mistyped_names()
     for mark, note in _WRITERS_SLIPS.items():
         if found := mark.search(text):
             reader.notes[note] = note.format(*found.groups())
@@ -61,7 +66,10 @@ class _Reader:
     def __init__(self) -> None:
         self.maximise, self.objective = False, _Sum()
         self.rows: list[tuple[Token | None, _Sum, Bounds]] = []
-        self.columns: dict[str, Bounds] = {}
+        self.columns: dict[str, int] = {}
+        """The line where each first occurs."""
+        self.given: dict[tuple[str, int], Number] = {}
+        """The bounds that the file states, by column and end."""
         self.marked: dict[str, list[str]] = defaultdict(list)
         self.notes: dict[str, str] = {}
 
@@ -82,8 +90,9 @@ class _Reader:
             while tokens:
                 self._row(tokens) if heading == "constraints" else self._bound(tokens)
         elif tokens:
-            marks = "declares special ordered sets" if heading == "sos" else f"marks columns as {heading}"
-            self.notes.setdefault(heading, f"Line {line} {marks}. {RELAXED}")
+            kind = heading.replace("general", "integer")
+            marks = "declares special ordered sets" if heading == "sos" else f"marks columns as {kind}"
+            self.notes.setdefault(kind, f"Line {line} {marks}. {RELAXED}")
             while tokens:
                 _skip_in_set(tokens) if heading == "sos" else self.marked[heading].append(self._column(tokens))
 
@@ -94,8 +103,16 @@ class _Reader:
                 raise InputError(f"{shown(name)} seems to follow a decimal comma; write a point instead", line=line)
             if _LIKE_ARITHMETIC.fullmatch(name):
                 self.notes.setdefault("name", f"As in CPLEX, {shown(name)} on line {line} is the name of a column.")
-            self.columns[name] = NONNEGATIVE
+            self.columns[name] = line
         return name
+
+    def refuse_mistyped_names(self) -> None:
+        """Those such as `y;`, where `y` is a column too."""
+        for name, line in self.columns.items():
+            parts = (part.lstrip("0123456789.") for part in _TYPESET.split(name) if part != name)
+            if other := next((part for part in parts if part in self.columns), None):
+                cause = f"{shown(name)} would be a column apart from {shown(other)}"
+                raise InputError(f"{cause}; write terms with plain + and - and nothing else, or rename it", line=line)
 
     def _sum(self, tokens: Tokens, may_be_quadratic: bool = False) -> _Sum:
         total, is_first = _Sum(), True
@@ -126,53 +143,66 @@ class _Reader:
             found.append((factor, first, first if is_square else self._column(tokens)))
         if tokens.take("mark", "/") and tokens.require("number", "2", "2"):
             weight /= 2
+        else:
+            note = f"The bracket that ends on line {tokens.previous.line} has no /2. CPLEX halves it all the same."
+            self.notes.setdefault("half", f"{note} Here it counts in full, as in Gurobi and HiGHS.")
         for factor, first, second in found:
             total.products[first, second] += weight * factor
             total.products[second, first] += weight * factor
 
     def _row(self, tokens: Tokens) -> None:
         label, before, total = tokens.take("label"), _leading_limit(tokens), self._sum(tokens)
-        bounds = self._between(FREE, before, tokens)
+        bounds = (dict(enumerate(FREE)) | self._ends(before, tokens)).values()
         if tokens.next.kind == "arrow":
             raise InputError("this is an indicator constraint, and those are not read", line=tokens.next.line)
         if tokens and tokens.next.kind != "label" and tokens.next.line == tokens.previous.line:
             raise tokens.unexpected("a new line, as the right-hand side is one number")
+        if total.constant:
+            note = f"The row on line {tokens.previous.line} has a constant among its terms, which counts here."
+            self.notes.setdefault("row", f"{note} Gurobi and HiGHS lose it.")
         low, high = (Fraction(end) - total.constant if total.constant and is_finite(end) else end for end in bounds)
         self.rows.append((label, total, (low, high)))
 
     def _bound(self, tokens: Tokens) -> None:
         before, name = _leading_limit(tokens), self._column(tokens)
         is_free = not before and tokens.take("name", "free")
-        bounds = self.columns[name] = FREE if is_free else self._between(self.columns[name], before, tokens)
-        if bounds[1] < 0 == bounds[0]:
-            self.marked["negative"].append(name)
+        for end, value in (dict(enumerate(FREE)) if is_free else self._ends(before, tokens)).items():
+            if self.given.get((name, end), value) != value:
+                self.notes.setdefault("twice", BOUNDED_TWICE.format(tokens.previous.line, name))
+            self.given[name, end] = value
 
-    def _between(self, bounds: Bounds, before: tuple[Token, str] | None, tokens: Tokens) -> Bounds:
-        """With the limit that came before a sum or a column, and the one that follows it. There must be one."""
-        if before:
-            bounds = self._limited(bounds, *before, is_reversed=True)
-            if tokens.next.kind != "relation":
-                return bounds
+    def _ends(self, before: tuple[Token, str] | None, tokens: Tokens) -> dict[int, Number]:
+        """The lower (0) and upper (1) limit, as stated before a sum or a column and after it. There must be one."""
+        ends = self._limit(*before, is_reversed=True) if before else {}
+        if before and tokens.next.kind != "relation":
+            return ends
         relation = _relation(tokens)
         if before and (relation != before[1] or relation == "="):
             raise InputError("a range has <= twice or >= twice", line=tokens.previous.line)
-        return self._limited(bounds, _signed_word(tokens), relation)
+        return ends | self._limit(_signed_word(tokens), relation)
 
-    def _limited(self, bounds: Bounds, word: Token, relation: str, is_reversed: bool = False) -> Bounds:
+    def _limit(self, word: Token, relation: str, is_reversed: bool = False) -> dict[int, Number]:
         is_upper = (relation == "<") != is_reversed
         value: Number = limit(word.text, word.line, "" if relation == "=" else "+" if is_upper else "-", self.notes)
-        low, high = (value, value) if relation == "=" else (bounds[0], value) if is_upper else (value, bounds[1])
-        if low == INFINITY or high == -INFINITY:
+        ends = dict.fromkeys((0, 1) if relation == "=" else (int(is_upper),), value)
+        if ends.get(0) == INFINITY or ends.get(1) == -INFINITY:
             raise InputError(f"no number meets the limit {shown(word.text)}", line=word.line)
-        return low, high
+        return ends
 
     def _column_bounds(self) -> dict[str, Bounds]:
-        columns = dict(self.columns)
+        given = self.given
+        columns = {name: (given.get((name, 0), ZERO), given.get((name, 1), INFINITY)) for name in self.columns}
+        for name in (name for name in self.marked["integer"] if (name, 1) not in given):
+            note = f"{name} has no upper bound here. Under Integer, unlike General, CPLEX gives it one of 1."
+            self.notes.setdefault("unbounded", note)
         for name in self.marked["binary"]:
+            if columns[name][0] < 0 or given.get((name, 1), 1) > 1:
+                note = f"The binary column {name} is kept between 0 and 1. HiGHS may take its wider bounds instead."
+                self.notes.setdefault("wide", note)
             columns[name] = (max(columns[name][0], BINARY[0]), min(columns[name][1], BINARY[1]))
         for name in self.marked["semi-continuous"]:
             columns[name] = with_zero(columns[name])
-        for name in (name for name in self.marked["negative"] if columns[name][1] < 0 == columns[name][0]):
+        for name in (name for name in columns if columns[name][1] < 0 == columns[name][0]):
             self.notes.setdefault(
                 "negative",
                 f"The upper bound of {name} is below its lower bound of 0. Some programs then drop the lower bound; "

@@ -1,37 +1,23 @@
-"""The text of a CPLEX LP file as sections of tokens."""
+"""The text of a CPLEX LP file as tokens."""
 
 import re
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from prviewer.formats.common.placeholders import INFINITY_WORD
-from prviewer.formats.common.words import shown
-from prviewer.formats.problems.lp_highs_names import NAME_MARK
+from prviewer.formats.common.words import NUMBER, shown
 from prviewer.model.errors import InputError
 
 START = re.compile(r"(?:\s|\\.*)*+(min|max)(imi[sz]e|imum)?(?![ \t]*:)(?=[\s\\]|$)", re.IGNORECASE)
 
-_HEADINGS = {
-    "general constraints": r"general +cons\w*|gen\.?cons\w*|pwlobj",
-    "constraints": r"subject +to:?|such +that:?|s\.?t\.?|lazy +constraints(?: +[0-3](?=\s*$))?|user +cuts",
-    "scenario": r"(?<![ \t])scenario(?= +\w+\s*$)",
-    "bounds": r"bounds?",
-    "integer": r"gen(?:erals?)?|int(?:egers?)?",
-    "binary": r"bin(?:ary|aries)?",
-    "semi-continuous": r"semi(?:s|-continuous)?",
-    "sos": r"sos",
-    "end": r"end",
-}
-_HEADING = re.compile(
-    rf"\s*(?:{'|'.join(f'({each})' for each in _HEADINGS.values())})(?=\s|$)(?!\s*(?:[:<>=*^]|free\b))", re.IGNORECASE
-)
-_SUM_OF_A_KEYWORD = re.compile(r"\s*(gen|int|bin|semi(?!-cont)|sos|end)\w*\s*[+-]", re.IGNORECASE)
 _IN_NAME = r"[^\s+\-*^<>=:\[\]]"
+_D_EXPONENT = r"[dD][+-](?:0[0-9]+|0(?!\S))"  # any other may be a column d, and the next term
 _TOKEN = re.compile(
     r"(?P<label>[^\s:<>=]{1,600}+)[ \t]*:|(?P<arrow><?->)|(?P<sign>[+-])|(?P<relation>=?[<>]=?|==?)"
-    r"|(?P<number>[0-9]+/[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|{NAME_MARK}?(?P<name>(?!/){_IN_NAME}+(?:\[[^\s\]]*\]{_IN_NAME}*)*)|(?P<mark>\S)"
+    rf"|(?P<number>[0-9]+/[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+|{_D_EXPONENT})?)"
+    rf"|(?P<name>(?!/){_IN_NAME}+(?:\[[^\s\]]*\]{_IN_NAME}*)*)|(?P<mark>\S)"
 )
+_JOINED = {("name", "sign"), ("number", "name")}
 
 
 class Token(NamedTuple):
@@ -79,22 +65,18 @@ class Tokens:
         return InputError(f"expected {wanted}, but found {found}", line=self.next.line)
 
 
-def sections(text: str, notes: dict[str, str]) -> Iterator[tuple[str, Tokens]]:
-    """The first is `min` or `max`. A word that is indented and has been a column's name is no heading."""
-    if (start := START.match(text)) is None:
-        raise InputError("expected Minimize or Maximize", line=1)
-    heading, tokens, names = start[1].lower(), list[Token](), set[str]()
-    body = (whole.partition("\\")[0] for whole in text[start.end() :].rstrip().split("\n"))
-    for number, line in enumerate(body, 1 + start[0].count("\n")):
-        is_term = (tokens and tokens[-1].kind == "sign") or _SUM_OF_A_KEYWORD.match(line)
-        if (found := _HEADING.match(line)) and not is_term and not (line[0].isspace() and found[0].strip() in names):
-            yield heading, Tokens(tokens, number)
-            heading, tokens, line = list(_HEADINGS)[(found.lastindex or 1) - 1], [], line[found.end() :]
-            if heading == "end":
-                if line.strip() or any(rest.strip() for rest in body):
-                    notes["end"] = f"What follows End, on line {number}, was not read."
-                return
-        fresh = [Token(kind := each.lastgroup or "", each[kind], number) for each in _TOKEN.finditer(line)]
-        names.update(token.text for token in fresh if token.kind == "name")
-        tokens += fresh
-    raise InputError("the file ends without End, so it may be cut short", line=number)
+def tokens_of(text: str, line: int, notes: dict[str, str]) -> list[Token]:
+    """By CPLEX's rules, with a note where Gurobi would take two of them for one name."""
+    found = list(_TOKEN.finditer(text))
+    for first, second in pairwise(found):
+        if (
+            (at := first.end()) == second.start()
+            and (first.lastgroup, second.lastgroup) in _JOINED
+            and second[0][0] != "("
+        ):
+            word = text[max(at - 40, 0) : at].split()[-1] + text[at : at + 40].split()[0]
+            if second.lastgroup == "sign" and NUMBER.fullmatch(word):
+                raise InputError(f"{shown(word)} may be one number or two terms; write an E, or add blanks", line=line)
+            note = f"As in CPLEX, {shown(word)} on line {line} is taken apart. To Gurobi it is one name."
+            notes.setdefault("apart", note)
+    return [Token(kind := each.lastgroup or "", each[kind], line) for each in found]

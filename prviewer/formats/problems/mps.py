@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from prviewer.formats.common.messages import RELAXED
+from prviewer.formats.common.messages import BOUNDED_TWICE, RELAXED
 from prviewer.formats.common.placeholders import limit
 from prviewer.formats.common.words import NUMBER, Number, shown
 from prviewer.formats.problems.linear_program import (
@@ -31,6 +31,8 @@ _QUADRATIC = {"QUADOBJ", "QMATRIX"}
 _SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False, "MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 _MAXIMUM_IN_A_COMMENT = re.compile(r"^\*.{0,20}(SENSE|OBJ).{0,20}MAX", re.IGNORECASE | re.MULTILINE)
 _BOUNDS_WITH_VALUE, _BARE_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}, {"FR", "MI", "PL", "BV"}
+_ENDS = ({"LO", "LI", "MI", "FX", "FR", "BV"}, {"UP", "UI", "PL", "SC", "SI", "FX", "FR", "BV"})
+"""The types that give a lower bound, and an upper one."""
 _OPEN_SIGNS = {**dict.fromkeys(("L", "UP", "UI", "SC", "SI"), "+"), **dict.fromkeys(("G", "LO", "LI"), "-")}
 """For types of row and of bound, the sign of the infinity that would be no limit at all."""
 _CARD, _CARD_DATA = 80, 72  # a punched card's columns, and those before its sequence number
@@ -110,6 +112,10 @@ class _Reader:
                 take = sections[keyword]
                 if len(words) > 1 and keyword != "NAME":
                     take(words[1:])
+                    if keyword != "OBJNAME" and self.found.maximise and words[1] != "MAX":
+                        self.found.note(
+                            "sense", f"This maximises. HiGHS and CPLEX pass over {words[1]} beside OBJSENSE."
+                        )
             elif len(words) == 1 and self.found.row_types and not line[0].isspace() and keyword not in _SENSES:
                 raise self._error(f"{shown(words[0])} is not a known section")
             else:
@@ -184,6 +190,9 @@ class _Reader:
                 raise self._error(f"a marker is 'INTORG' or 'INTEND', not {shown(mark)}")
             self.in_marker = mark == "INTORG"
             return
+        if name in self.found.columns and name != self.found.entries[-1][1]:
+            note = f"Line {self.line} takes up the column {name} again. Most programs make that a second column."
+            self.found.note("apart", f"{note} Here it is the same one.")
         self.found.entries += [(row, name, word, self.line) for row, word in self._pairs(rest)]
         self.found.columns.setdefault(name, NONNEGATIVE)
         if self.in_marker:
@@ -239,7 +248,7 @@ class _Reader:
         earlier, line = self.found.bounded.setdefault((name, kind), (value, self.line))
         if earlier != value:
             raise self._error(f"the column {shown(name)} already has the {kind} bound {brief(earlier)}, on line {line}")
-        low, high = self.found.columns[name]
+        low, high = before = self.found.columns[name]
         low, high = {
             **dict.fromkeys(("LO", "LI"), (value, high)),
             **dict.fromkeys(("UP", "UI"), (low, value)),
@@ -252,11 +261,17 @@ class _Reader:
         }[kind]
         if low == INFINITY or high == -INFINITY:
             raise self._error(f"no number meets this bound on {shown(name)}")
+        for kinds, old, new in zip(_ENDS, before, (low, high), strict=True):
+            if old != new and any((name, other) in self.found.bounded for other in kinds - {kind}):
+                self.found.note("twice", BOUNDED_TWICE.format(self.line, name))
         self.found.columns[name] = (low, high)
         if kind in ("BV", "LI", "UI", "SI"):
             self._mark_integer(name)
         if kind in ("SC", "SI"):
             self.found.semicontinuous.add(name)
+            if not value:
+                note = f"The {kind} bound of 0 on line {self.line} is taken as no bound."
+                self.found.note("SC 0", f"{note} Gurobi, CPLEX, SCIP and HiGHS take it as 0.")
             self.found.note(
                 "SC", f"The file marks columns as semi-continuous, the first on line {self.line}. {RELAXED}"
             )

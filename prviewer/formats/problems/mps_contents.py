@@ -22,6 +22,7 @@ from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.numerics import lossless
 from prviewer.numerics.decimals import to_decimal
+from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 
 _SMALLEST = Decimal(str(lossless.SMALLEST))
@@ -79,10 +80,16 @@ class Contents:
             at,
             lambda _: "QMATRIX gives both triangles of a symmetric matrix, but this entry has no mirror image",
         )
-        kept, notes = distinct(keys, indices if is_whole else keys, values, at)
+        kept, notes = distinct(keys if is_whole else indices, indices, values, at)
         off = kept[i[kept] != j[kept]]
+        if not is_whole and (twice := np.isin(j[off] * size + i[off], indices)).any():
+            notes.append(
+                f"QUADOBJ gives the entry on line {at[off[twice][0]]} in both triangles. "
+                "The two are added, as Gurobi, SCIP and HiGHS do. QMATRIX would count them once."
+            )
         rows, columns = np.append(i[kept], j[off]), np.append(j[kept], i[off])
-        return Sparse.from_entries((size, size), rows, columns, values[np.append(kept, off)]), notes
+        quadratic = Sparse.from_entries((size, size), rows, columns, lossless.exact(values[np.append(kept, off)]))
+        return quadratic.with_values(lossless.simplest(Rational.of(quadratic.values))), notes
 
     def _column_bounds(self) -> dict[str, Bounds]:
         columns = dict(self.columns)
