@@ -1,13 +1,16 @@
 """What an LP solver's file says, gathered line by line, and the point that it amounts to."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.common.words import NUMBER, nearest_double, parse_point_words, shown
 from prviewer.formats.points.fitting import DECISIVE, LACKING
+from prviewer.formats.points.linear.additions import Additions
 from prviewer.formats.points.linear.names import Names
 from prviewer.model.errors import InputError
 from prviewer.model.model import Point
@@ -22,6 +25,10 @@ Line = tuple[int, list[str]]
 PRINTING_ERROR = 1e-4
 """The share of a row's terms by which its activity may be off, in a file that prints six digits."""
 
+_RENAMED = (
+    f"its names are not the problem's, and its values do not fit when taken in order: {ANOTHER_PROBLEM}, "
+    "or the solver changed the names. If one has a blank, Gurobi's .json fits its LP file, and .sol its MPS file"
+)
 _LARGEST_ENTRY = 1e290  # double-doubles overflow a little above this
 
 
@@ -46,11 +53,16 @@ class Listing:
         self.names, self._what = names, what
         self.words: dict[int, str] = {}
         self._lines: dict[int, int | None] = {}
+        self.is_guessed = False
+        """Whether any was placed by the order alone."""
 
-    def add(self, which: str | int, word: str, line: int | None) -> None:
-        """By name or by place."""
+    def add(self, which: str | int, word: str, line: int | None, index: int | None = None) -> None:
+        """By name or by place; or by its `index` in the solver, if the problem's writer renamed it."""
         names = self.names
-        if (place := names.find(which) if isinstance(which, str) else which) is None:
+        place = names.find(which) if isinstance(which, str) else which
+        if place is None and index is not None and 0 in names.numbered:
+            place, self.is_guessed = names.numbered.get(index), True
+        if place is None:
             raise InputError(f"the problem has no {names.noun} {shown(str(which))}: {ANOTHER_PROBLEM}", line=line)
         if place in self.words:
             raise InputError(f"the {names.noun} {shown(names.names[place])} is given twice", line=line)
@@ -87,10 +99,33 @@ class Answer:
         self._form, self.model = problem.form, (model := problem.model.exact)
         self.binding = np.logical_or(*model.intervals[model.width :].present)
         """For each row, whether it has a limit. Most programs drop the others."""
-        has_blanks = any(" " in name for name in (*model.variable_names, *model.row_names))
-        self.columns = Names("column", model.variable_names, range(model.width), has_blanks)
-        self.rows = Names("row", model.row_names, np.flatnonzero(self.binding).tolist(), has_blanks)
+        self.additions = added = Additions(model)
+        spelling = "".join((*model.variable_names, *model.row_names))
+        columns = np.setdiff1d(np.arange(model.width), [*added.constants, *added.slacks]).tolist()
+        rows = np.setdiff1d(np.flatnonzero(self.binding), list(added.halves.values())).tolist()
+        self._has_blanks = " " in spelling
+        self.columns = Names("column", model.variable_names, columns, {}, self._has_blanks)
+        self.rows = Names("row", model.row_names, rows, added.halves, self._has_blanks or "_" in spelling)
+        by_count = groupby(sorted(columns, key=added.counts.item), key=added.counts.item)
+        self._alike = {count: iter(list(places)) for count, places in by_count}
+        self.objective = ""
+        """As the file states it."""
+        self.doubt = ""
+        """Why the values may not be the solver's. They must then be feasible, and give the stated objective."""
         self.values, self.duals = Listing(self.columns, "value"), Listing(self.rows, "dual")
+
+    def by_order(self, name: str, in_turn: bool) -> str | int:
+        """For a blank, Gurobi puts `_` in an LP file, but `C0(2)` in its answers: an index, and a count of entries.
+
+        An LP file may have another order, so where all come `in_turn` this is the next with so many entries.
+        """
+        found = re.fullmatch(r"C([0-9]{1,9})\(([0-9]{1,9})\)", name)
+        if not found or self._has_blanks or name in self.columns:
+            return name
+        self.values.is_guessed, index, kept = True, int(found[1]), self.columns.kept
+        if in_turn:
+            return next(self._alike.get(int(found[2]), iter(())), name)
+        return kept[index] if index < len(kept) else name
 
     def solution(self, origin: Origin, *, omits_zeros: bool = False, has_either_sign: bool = False) -> Solution:
         if not omits_zeros:
@@ -98,26 +133,35 @@ class Answer:
         if self.duals.words:
             self.duals.require_all()
         (values, digits), (duals, more_digits) = self.values.numbers(), self.duals.numbers()
+        self.additions.fill_values(values, self.values.words)
+        self.additions.share_duals(duals, self.duals.words)
+        if omits_zeros and self.values.missing and not self.model.quadratic and self._misses_objective(values):
+            origin = replace(origin, status=f"{origin.status} {LACKING}".lstrip())
         if has_either_sign and self._fault(values, -duals) < DECISIVE * self._fault(values, duals):
             duals = -duals
         has_duals = bool(self.duals.words) or not self.rows.kept
         return self.point(origin, values, duals if has_duals else None, max(digits, more_digits))
 
-    def with_doubt(self, origin: Origin, objective: str) -> Origin:
-        """Where zeros are left out, only the stated objective shows that more is missing.
+    def _misses_objective(self, values: Rational) -> bool:
+        """Programs differ on its sign and on its constant. Alone it refuses nothing, as costs get edited."""
+        model = self.model
+        if not NUMBER.fullmatch(self.objective):
+            return False
+        terms = (
+            (model.cost.dense().hi[0] + model.reduced_costs(values, Rational.zeros(model.height)).hi) / 2 * values.hi
+        )
+        misses = np.abs(terms.sum() + float(model.offset) * np.array([-1, 0, 1])) - abs(nearest_double(self.objective))
+        return bool(np.abs(misses).min() > PRINTING_ERROR * (1 + np.abs(terms).sum()))
 
-        Programs differ on its sign and on its constant. The costs may have been edited since, so this refuses nothing.
-        """
-        model, values = self.model, self.values.numbers()[0]
-        if model.quadratic or not self.values.missing or not NUMBER.fullmatch(objective):
-            return origin
-        terms = model.cost.dense().hi[0] * values.hi
-        sizes = np.abs(terms.sum() + float(model.offset) * np.array([-1, 0, 1]))
-        if np.abs(sizes - abs(nearest_double(objective))).min() <= PRINTING_ERROR * (1 + np.abs(terms).sum()):
-            return origin
-        return replace(origin, status=f"{origin.status} {LACKING}".lstrip())
+    def _misses_limits(self, values: Rational) -> bool:
+        matrix, (lower, upper) = self.model.a.rounded(), self.model.intervals.rounded()
+        scalars, sizes = (np.append(v, m @ v) for m, v in ((matrix, values.hi), (abs(matrix), np.abs(values.hi))))
+        return bool((np.maximum(lower - scalars, scalars - upper) > PRINTING_ERROR * (1 + sizes)).any())
 
     def point(self, origin: Origin, values: Rational, duals: Rational | None, digits: int = DIGITS) -> Solution:
+        doubt = self.doubt or (_RENAMED if self.values.is_guessed else "")
+        if doubt and (self._misses_limits(values) or self._misses_objective(values)):
+            raise InputError(doubt)
         point = replace(self._form.restrict(Point(values, duals)), origin=origin, digits=digits)
         if not all(part is None or (np.abs(part.hi) < _LARGEST_ENTRY).all() for part in (point.x, point.y)):
             raise InputError("its numbers are too large for this problem")

@@ -28,8 +28,8 @@ def read(text: str, answer: Answer) -> Solution:
         answer.values.add(name, value, number)
     if answer.duals.missing:
         answer.duals.clear()
-    status, objective = found.groups() if (found := MARK.match(text)) else ("", "")
-    return answer.solution(answer.with_doubt(Origin("CBC", status), objective), omits_zeros=True, has_either_sign=True)
+    status, answer.objective = found.groups() if (found := MARK.match(text)) else ("", "")
+    return answer.solution(Origin("CBC", status), omits_zeros=True, has_either_sign=True)
 
 
 def _entry(line: Line) -> Line:

@@ -9,7 +9,7 @@ from prviewer.model.solution import Origin, Solution
 
 MARK = re.compile(r"\s*<(?s:.{0,2000}?)CPLEXSolutions?\b")
 
-_WITHOUT_ZEROS = ("3", "4")  # levels of `writeLevel`
+_PARTIAL, _ONLY_INTEGERS = ("2", "3", "4"), ("2", "4")  # levels of `writeLevel`
 
 
 def read(text: str, answer: Answer) -> Solution:
@@ -20,12 +20,14 @@ def read(text: str, answer: Answer) -> Solution:
         nonlocal solutions
         solutions += tag == "CPLEXSolution"
         line = skipped + parser.CurrentLineNumber
+        index = int(fields["index"]) if re.fullmatch(r"[0-9]{1,9}", fields.get("index", "")) else None
+        name = fields.get("name", "" if index is None else f"{'x' if tag == 'variable' else 'c'}{index + 1}")
         if solutions == 1 and tag == "header":
             header.update(fields)
         elif solutions == 1 and tag == "variable":
-            answer.values.add(fields.get("name", ""), fields.get("value", "").strip(), line)
+            answer.values.add(name, fields.get("value", "").strip(), line, index)
         elif solutions == 1 and tag == "constraint" and "dual" in fields:
-            answer.duals.add(fields.get("name", ""), fields["dual"].strip(), line)
+            answer.duals.add(name, fields["dual"].strip(), line, index)
 
     def on_doctype(*_: object) -> None:
         raise InputError("it has a DOCTYPE, which CPLEX does not write", line=skipped + parser.CurrentLineNumber)
@@ -37,4 +39,8 @@ def read(text: str, answer: Answer) -> Solution:
         cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
         raise InputError(cause, line=skipped + error.lineno) from None
     origin = Origin("CPLEX", header.get("solutionStatusString", "")[:80])
-    return answer.solution(origin, omits_zeros=header.get("writeLevel") in _WITHOUT_ZEROS)
+    level, answer.objective = header.get("writeLevel"), header.get("objectiveValue", "")
+    if level in _ONLY_INTEGERS and answer.values.missing:
+        answer.doubt = f"at writeLevel {level}, CPLEX leaves out the continuous columns; write it at level 1"
+    # CPLEX writes a maximum to MPS as a minimum, but its duals as they are.
+    return answer.solution(origin, omits_zeros=level in _PARTIAL, has_either_sign=True)

@@ -49,12 +49,12 @@ def read_report(text: str, answer: Answer) -> Solution:
         if not fields:
             raise unexpected((number, words), "a name and its activity")
         if not is_row:
-            answer.values.add(name, fields[0], number)
+            answer.values.add(name, fields[0], number, int(place) - 1)
         elif objective and name == objective[1] and name not in answer.rows:
             continue
         elif marginal or (has_duals and status == "B"):
             is_unnamed = name not in answer.rows and name.startswith("r.") and answer.rows.is_unnamed(int(place) - 1)
-            answer.duals.add(int(place) - 1 if is_unnamed else name, marginal or "0", number)
+            answer.duals.add(int(place) - 1 if is_unnamed else name, marginal or "0", number, int(place) - 1)
     if not answer.values.words or origin.status == "UNDEFINED":
         raise no_point(origin)
     return answer.solution(origin)
@@ -77,7 +77,8 @@ def _entries(text: str) -> Iterator[tuple[bool, Line, str]]:
         elif heading and len(words) == 2:  # a long name has a line to itself
             held = words
         elif heading and words[1:]:
-            has_marginal, held = heading[-1] == "Marginal" and len(line.rstrip()) == width, []
+            lengths = len(line.rstrip()), len(line.rstrip().encode())  # C pads a name by its bytes
+            has_marginal, held = heading[-1] == "Marginal" and width in lengths, []
             yield heading[1] == "Row", (number, words), words[-1].replace("eps", "0") if has_marginal else ""
 
 

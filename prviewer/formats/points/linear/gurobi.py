@@ -28,21 +28,22 @@ def is_list(head: str) -> bool:
 
 def read_list(text: str, answer: Answer) -> Solution:
     """MIPLIB's lists, which begin with =obj=, leave out zeros."""
-    sections, objective = {"SOLUTION": answer.values, "PI": answer.duals}, ""
+    sections, omits_zeros = {"SOLUTION": answer.values, "PI": answer.duals}, False
     has_sections = ATTRIBUTES.search(text) is not None
     listing = None if has_sections else answer.values
     for line in lines_of(text):
         number, words = line
         if has_sections and words[0] == "SECTION":
             listing = sections.get(words[-1])
-        elif words[0] == "=obj=":
-            objective = words[-1]
+        elif words[0] == "=obj=" or words[:3] == ["#", "Objective", "value"]:
+            answer.objective, omits_zeros = words[-1], omits_zeros or words[0] == "=obj="
         elif listing and not (words[0].startswith("#") and (len(words) != 2 or words[0] not in listing.names)):
             if len(words) < 2 or (words[2:] and " ".join(words[:-1]) not in listing.names):
                 raise unexpected(line, "a name and a number")
-            _add(listing, " ".join(words[:-1]), words[-1], number)
+            name = " ".join(words[:-1])
+            _add(listing, answer.by_order(name, in_turn=True) if listing is answer.values else name, words[-1], number)
     origin = Origin("Gurobi" if _OWN.search(text) else "a list of values")
-    return answer.solution(answer.with_doubt(origin, objective), omits_zeros=bool(objective))
+    return answer.solution(origin, omits_zeros=omits_zeros)
 
 
 def read_json(text: str, answer: Answer) -> Solution:
@@ -62,8 +63,9 @@ def read_json(text: str, answer: Answer) -> Solution:
     if not columns and "ObjVal" not in content["SolutionInfo"]:
         raise no_point(origin)
     for listing, pairs in ((answer.values, columns), (answer.duals, rows)):
-        for name, word in pairs:
-            _add(listing, name, str(word), None)
+        for index, (name, word) in enumerate(pairs):
+            _add(listing, name, str(word), None, index)
+    answer.objective = str(content["SolutionInfo"].get("ObjVal", ""))
     return answer.solution(origin, omits_zeros=not is_tagged)
 
 
@@ -71,6 +73,7 @@ def _name(entry: dict[str, Any], name: str, tag: str) -> str:
     return str(entry[name] if name in entry else entry[tag][0])
 
 
-def _add(listing: Listing, name: str, word: str, line: int | None) -> None:
-    if name in listing.names or not (name.startswith(_RANGE_COLUMN) or listing.names.is_added(name)):
-        listing.add(name, word, line)
+def _add(listing: Listing, name: str | int, word: str, line: int | None, index: int | None = None) -> None:
+    is_unknown = isinstance(name, str) and name not in listing.names
+    if not (is_unknown and (str(name).startswith(_RANGE_COLUMN) or listing.names.is_added(str(name)))):
+        listing.add(name, word, line, index)

@@ -16,6 +16,7 @@ PRETTY = re.compile(r"^[ \t]*Columns\s+Index[ \t]+Status[ \t]+Lower", re.MULTILI
 OLD_RAW = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]+:[ \t]+Number[ \t]+of[ \t]+columns")
 BASIS = re.compile(r"\s*HiGHS(_basis_file)?[ \t]+v[0-9]")
 
+_INDEX = re.compile(r"[0-9]{1,9}")
 _STATUSES = {"0": LOWER, "1": BASIC, "2": UPPER, "3": LOWER, "4": LOWER}
 _PRETTY_STATUSES = {"BS", "LB", "UB", "FX", "FR", "NB"}
 
@@ -28,7 +29,7 @@ def read_raw(text: str, answer: Answer) -> Solution:
             part = heading[0]
         elif (part, heading[0]) == ("Primal", "Columns"):
             is_sparse, has_values = heading[1].startswith("-") or not entries, True
-            _add(answer.values, [(number, words[:-1]) for number, words in entries] if is_sparse else entries)
+            _add(answer.values, entries, is_sparse)
         elif (part, heading[0]) == ("Dual", "Rows"):
             _add(answer.duals, entries)
     if not has_values:
@@ -56,12 +57,13 @@ def _count(heading: Line) -> int:
     return abs(int(count))
 
 
-def _add(listing: Listing, entries: list[Line]) -> None:
-    for line in entries:
+def _add(listing: Listing, entries: list[Line], is_sparse: bool = False) -> None:
+    for index, line in enumerate(entries):
         number, words = line
-        if len(words) < 2:
+        if len(words) < 2 + is_sparse or (is_sparse and not _INDEX.fullmatch(words[-1])):
             raise unexpected(line, "a name and a number")
-        listing.add(" ".join(words[:-1]), words[-1], number)
+        *name, word = words[:-1] if is_sparse else words
+        listing.add(" ".join(name), word, number, int(words[-1]) if is_sparse else index)
 
 
 def read_pretty(text: str, answer: Answer) -> Solution:
@@ -77,13 +79,13 @@ def read_pretty(text: str, answer: Answer) -> Solution:
         elif table:
             fields = words[2:] if _PRETTY_STATUSES.intersection(words[1:2]) else words[1:]
             numbers = list(takewhile(NUMBER.fullmatch, fields[2:-1][:2]))
-            if not words[0].isdigit() or len(fields) < 3 + has_types:
+            if not _INDEX.fullmatch(words[0]) or len(fields) < 3 + has_types:
                 raise unexpected(line, "an index, two limits, the numbers and a name")
             name = " ".join(fields[2 + len(numbers) + has_types :])
             if table == "Columns" and numbers:
-                answer.values.add(name, numbers[0], number)
+                answer.values.add(name, numbers[0], number, int(words[0]))
             elif table == "Rows" and numbers[1:]:
-                answer.duals.add(name, numbers[1], number)
+                answer.duals.add(name, numbers[1], number, int(words[0]))
     if not answer.values.words:
         raise no_point(origin)
     return answer.solution(origin)
@@ -113,11 +115,14 @@ def read_basis(text: str, answer: Answer) -> Solution:
             entries = [(k, *code) for k, code in zip(places_for(listing.names, len(codes)), codes, strict=True)]
         else:
             entries = [(" ".join(words[:-1]), words[-1], number) for number, words in lines[start + 1 : end]]
-        for which, code, number in entries:
+        for index, (which, code, number) in enumerate(entries):
             if code not in _STATUSES:
                 raise unexpected((number, [code]), "a status from 0 to 4")
-            listing.add(which, _STATUSES[code], number)
+            listing.add(which, _STATUSES[code], number, index)
         listing.require_all()
+    for low, high in answer.additions.halves.items():
+        if high not in (statuses := basis.rows.words) and statuses[low] == UPPER:
+            statuses[low], statuses[high] = BASIC, UPPER
     return basis.solution(Origin("HiGHS"))
 
 

@@ -16,14 +16,17 @@ _ROW_STATUSES = {"XU": UPPER, "XL": LOWER}
 
 
 def read(text: str, answer: Answer) -> Solution:
-    basis, has_values = Basis(answer), True
+    basis, has_values, lacks_slacks = Basis(answer), True, False
     for number, line in enumerate(text.split("\n"), 1):
         if not (words := line.split()) or words[0][0] in "*#":
             continue
         if words[0] == "NAME":
             _refuse_ranges_as_columns(answer, line, number)
+            lacks_slacks = words[-2:] == ["Cols", str(len(answer.columns) - len(answer.additions.slacks))]
             has_values = words[-1] != "FREEIEEE"  # CBC's own code for doubles; the basis gives them anyway
         elif words[0] == "ENDATA":
+            for column, row in answer.additions.slacks.items() if lacks_slacks else ():
+                basis.columns.words[column], basis.rows.words[row] = basis.rows.words.get(row, BASIC), LOWER
             return basis.solution(Origin("a basis file"))
         else:
             _add(answer, basis, (number, words), _fields(answer, line, words), has_values)
@@ -33,7 +36,7 @@ def read(text: str, answer: Answer) -> Solution:
 def _refuse_ranges_as_columns(answer: Answer, heading: str, number: int) -> None:
     """Gurobi makes a column of each range, measured from the end that the file gave, which a problem does not keep."""
     counts = re.search(r"\b([0-9]{1,9})\s+Variables\s+[0-9]+\s+Constraints", heading)
-    if counts and int(counts[1]) != len(answer.columns):
+    if counts and int(counts[1]) not in (len(answer.columns), len(answer.columns.kept)):
         cause = f"it has {int(counts[1]):,} columns, but the problem has {len(answer.columns):,}: {ANOTHER_PROBLEM}"
         raise InputError(f"{cause}, or Gurobi added some for RANGES. If so, give its .attr, .json or .sol", line=number)
 
@@ -50,10 +53,11 @@ def _add(answer: Answer, basis: Basis, line: Line, fields: list[str], has_values
     names = 2 if key in _ROW_STATUSES else 1
     if key not in _COLUMN_STATUSES or not names <= len(fields) <= 3:
         raise unexpected(line, "XU or XL with a column and a row, or UL, LL or BS with a column")
+    column = answer.by_order(fields[0], in_turn=False)
     has_value = has_values and len(fields) > names and (names == 2 or len(fields) == 3 or NUMBER.fullmatch(fields[-1]))
     if has_value and key not in ("UL", "LL"):
-        answer.values.add(fields[0], fields[-1], number)
+        answer.values.add(column, fields[-1], number)
     is_between_limits = key == "BS" and has_value  # which is how CBC writes a column that is neither basic nor tight
-    basis.columns.add(fields[0], LOWER if is_between_limits else _COLUMN_STATUSES[key], number)
+    basis.columns.add(column, LOWER if is_between_limits else _COLUMN_STATUSES[key], number)
     if key in _ROW_STATUSES:
         basis.rows.add(fields[1], _ROW_STATUSES[key], number)
