@@ -132,11 +132,33 @@ def test_a_spoilt_mps_certificate_is_rejected(tmp_path, of_mps, table, heading, 
         ("COLUMNS\n", "COLUMNS\n    stools hours 1\n"),
         ("ENDATA", "QUADOBJ\n    stools stools 1\nENDATA"),
         ("ENDATA", ""),
+        ("tables    100", f"tables    {sys.float_info.max:f}"),
+        ("tables    100", "tables    3.4028234663852885981170418348451692544e38"),
+        ("\nRHS", "\n RHS"),
+        ("\nRHS", "\nNAME profit 9\nRHS"),
+        ("\nRHS", "\n    chairs glue 0\nRHS"),
+        ("\nROWS", "\nOBJSENSE\n MAX\nROWS"),
+        ("\nROWS", "\n MAX\nROWS"),
+        ("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
+        ("stools", "sto\u200bols"),
+        ("    stools", "    *"),
+        ("WORKSHOP", "\0"),
     ],
 )
 def test_a_doubtful_mps_file_is_refused(tmp_path, of_mps, old, new):
+    assert old in MPS
+    of_mps["tables"]["Columns"]["value"] |= dict.fromkeys(("rhs", "RHS", "*", "sto\u200bols"), "0")
     with pytest.raises(REFUSAL):
         verdict(tmp_path, MPS.replace(old, new), of_mps)
+
+
+@pytest.mark.parametrize("text", ["\ufeff" + MPS, MPS.replace("OBJSENSE\n    MAX", "OBJSENSE MAX"), "* 1/3\n" + MPS])
+def test_an_ordinary_mps_file_is_verified(tmp_path, of_mps, text):
+    assert verdict(tmp_path, text, of_mps) == "the maximum is exactly 361/10"
+
+
+def test_a_fraction_in_the_file_is_mentioned(tmp_path, of_sdpa):
+    assert verdict(tmp_path, SDPA.replace("0.25", "1/4"), of_sdpa).startswith("the minimum is exactly 2, with p/q")
 
 
 @pytest.mark.parametrize(

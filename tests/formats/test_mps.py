@@ -189,3 +189,19 @@ def test_a_section_after_the_end_and_a_second_sense_do_not_pass_in_silence(read,
 
 def test_a_word_beyond_the_fixed_fields_is_refused(refused):
     refused("NAME\nROWS\n" + " " * 65 + "stray\nENDATA\n", "a line of ROWS", 3)
+
+
+@pytest.mark.parametrize(
+    ("sense", "tail", "words"),
+    [
+        ("", "BOUNDS\n UP b x 5\n FR b x", "Line 10 bounds x a second time"),
+        ("", "BOUNDS\n FX b x 5\n LO b x 1", "Line 10 bounds x a second time"),
+        ("", "BOUNDS\n SC b x 0", "taken as no bound"),
+        ("", " x r 1", "takes up the column x again"),
+        ("OBJSENSE MAXIMIZE", "", "pass over MAXIMIZE"),
+        ("OBJSENSE MAX", "BOUNDS\n MI b x\n UP b x 5", ""),
+    ],
+)
+def test_what_programs_read_in_two_ways_is_noted(read, sense, tail, words):
+    notes = " ".join(read(f"{sense}\nROWS\n N cost\n L r\nCOLUMNS\n x cost 1\n y r 1\n{tail}\nENDATA\n").notes)
+    assert words in notes if words else not notes

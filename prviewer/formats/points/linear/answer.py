@@ -53,6 +53,8 @@ class Listing:
         self.names, self._what = names, what
         self.words: dict[int, str] = {}
         self._lines: dict[int, int | None] = {}
+        self.unused: str | None = None
+        """The word with which an unknown name is passed over. HiGHS writes no unused column to an LP file."""
         self.is_guessed = False
         """Whether any was placed by the order alone."""
 
@@ -62,6 +64,8 @@ class Listing:
         place = names.find(which) if isinstance(which, str) else which
         if place is None and index is not None and 0 in names.numbered:
             place, self.is_guessed = names.numbered.get(index), True
+        if place is None and word == self.unused:
+            return
         if place is None:
             raise InputError(f"the problem has no {names.noun} {shown(str(which))}: {ANOTHER_PROBLEM}", line=line)
         if place in self.words:

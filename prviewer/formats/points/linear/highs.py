@@ -24,6 +24,7 @@ _PRETTY_STATUSES = {"BS", "LB", "UB", "FX", "FR", "NB"}
 def read_raw(text: str, answer: Answer) -> Solution:
     """The sparse style too."""
     origin, part, is_sparse, has_values = _origin(text), "", False, False
+    answer.values.unused = "0"
     for heading, entries in _tables(lines_of(text)):
         if heading[0] not in ("Columns", "Rows"):
             part = heading[0]
@@ -68,6 +69,7 @@ def _add(listing: Listing, entries: list[Line], is_sparse: bool = False) -> None
 
 def read_pretty(text: str, answer: Answer) -> Solution:
     table, has_types, origin = "", False, _origin(text)
+    answer.values.unused = "0"
     for line in lines_of(text):
         number, words = line
         if words in (["Columns"], ["Rows"]):
@@ -105,6 +107,7 @@ def read_old_raw(text: str, answer: Answer) -> Solution:
 def read_basis(text: str, answer: Answer) -> Solution:
     """Version 1 has a line of statuses for each table, and version 2 a line for each name."""
     basis, lines = Basis(answer), list(lines_of(text))
+    basis.columns.unused = LOWER
     starts = [k for k, (_, words) in enumerate(lines) if words[:2] in (["#", "Columns"], ["#", "Rows"])]
     if len(starts) != 2:
         raise no_point(Origin("HiGHS"))
