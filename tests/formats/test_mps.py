@@ -205,3 +205,7 @@ def test_a_word_beyond_the_fixed_fields_is_refused(refused):
 def test_what_programs_read_in_two_ways_is_noted(read, sense, tail, words):
     notes = " ".join(read(f"{sense}\nROWS\n N cost\n L r\nCOLUMNS\n x cost 1\n y r 1\n{tail}\nENDATA\n").notes)
     assert words in notes if words else not notes
+
+
+def test_a_title_that_ends_like_a_basis_line_is_a_title(read):
+    assert read(MPS.replace("WORKSHOP", "SMALL WORKSHOP")).m == 3

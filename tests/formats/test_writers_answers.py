@@ -68,6 +68,7 @@ def test_the_answer_fits(read, text, answer, objective):
         (INTEGER.format(6.5), by_cplex([("n", 3)], header='writeLevel="2"'), "continuous columns"),
         (BLANK, "# Objective value = 6.6\nC0(2) 1.4\nC1(2) 1.2\n", "taken in order"),
         (BLANK, "# Objective value = 6.6\nC0(2) 2\nC1(2) 2\n", "taken in order"),
+        (BLANK, "NAME  2 Variables 2 Constraints\n XL C0(2) c0\nENDATA\n", "taken in order"),
     ],
 )
 def test_values_that_are_not_known_are_not_guessed(read, refused, text, answer, words):

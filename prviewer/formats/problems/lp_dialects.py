@@ -30,7 +30,7 @@ _HEADING = re.compile(
 )
 _SUM_OF_A_KEYWORD = re.compile(r"\s*(gen|int|bin|semi(?!-cont)|sos|end)\w*\s*[+-]", re.IGNORECASE)
 _WRITER = re.compile(
-    r"\\\s*(?:(?P<Gurobi>LP\s+format\s+-\s+for\s+model)|(?P<SCIP>SCIP\s+STATISTICS)"
+    r"\\\s*(?:(?P<Gurobi>LP\s+format\W+for\s+model)|(?P<SCIP>SCIP\s+STATISTICS)"
     r"|(?P<HiGHS>File\s+written\s+by\s+HiGHS)|(?P<CPLEX>ENCODING=))"
 )
 _RELATION = re.compile(r"=?[<>]=?|==?")

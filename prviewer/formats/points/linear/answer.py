@@ -166,6 +166,8 @@ class Answer:
         doubt = self.doubt or (_RENAMED if self.values.is_guessed else "")
         if doubt and (self._misses_limits(values) or self._misses_objective(values)):
             raise InputError(doubt)
+        if doubt and duals is not None and not self.values.words and self._fault(values, duals) > PRINTING_ERROR:
+            raise InputError(doubt)  # a basis states no objective, so it must be optimal
         point = replace(self._form.restrict(Point(values, duals)), origin=origin, digits=digits)
         if not all(part is None or (np.abs(part.hi) < _LARGEST_ENTRY).all() for part in (point.x, point.y)):
             raise InputError("its numbers are too large for this problem")

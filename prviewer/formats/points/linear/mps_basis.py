@@ -9,7 +9,7 @@ from prviewer.formats.points.linear.basis import BASIC, LOWER, UPPER, Basis
 from prviewer.model.errors import InputError
 from prviewer.model.solution import Origin, Solution
 
-MARK = re.compile(r"(?:\s|[*#].*)*+NAME\b.*(?:\s|[*#].*)*+(?:(?:XU|XL|UL|LL|BS)[ \t]|ENDATA)")
+MARK = re.compile(r"(?:\s|[*#].*)*+NAME\b.*+(?:\s|[*#].*)*+(?:(?:XU|XL|UL|LL|BS)[ \t]|ENDATA)")
 
 _COLUMN_STATUSES = {"XU": BASIC, "XL": BASIC, "UL": UPPER, "LL": LOWER, "BS": BASIC}
 _ROW_STATUSES = {"XU": UPPER, "XL": LOWER}
