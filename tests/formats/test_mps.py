@@ -140,7 +140,7 @@ def test_a_choice_of_meaning_is_told(read, old, new, words):
         ("ENDATA", "QUADOBJ\n chairs sofas -1\nENDATA", "'sofas' is not declared", 23),
         ("ENDATA", "QUADOBJ\n chairs -1\nENDATA", "two columns and a number", 23),
         ("ENDATA", "QUADOBJ\n chairs chairs nan\nENDATA", "not a finite number", 23),
-        ("ENDATA", "QUADOBJ\n chairs tables 1\n tables chairs 2\nENDATA", "2 here and 1 on line 23", 24),
+        ("ENDATA", "QMATRIX\n chairs tables 1\n tables chairs 2\nENDATA", "2 here and 1 on line 23", 24),
         ("ENDATA", "QMATRIX\n chairs chairs -1\n chairs tables 1\nENDATA", "no mirror image", 24),
         ("ENDATA", "QMATRIX\n chairs chairs -1\nQUADOBJ\n tables tables -1\nENDATA", "QMATRIX has already", 25),
         ("ENDATA", "ENDATA\nNAME\nQMATRIX\n chairs chairs -1", "without ENDATA", 25),
@@ -189,3 +189,23 @@ def test_a_section_after_the_end_and_a_second_sense_do_not_pass_in_silence(read,
 
 def test_a_word_beyond_the_fixed_fields_is_refused(refused):
     refused("NAME\nROWS\n" + " " * 65 + "stray\nENDATA\n", "a line of ROWS", 3)
+
+
+@pytest.mark.parametrize(
+    ("sense", "tail", "words"),
+    [
+        ("", "BOUNDS\n UP b x 5\n FR b x", "Line 10 bounds x a second time"),
+        ("", "BOUNDS\n FX b x 5\n LO b x 1", "Line 10 bounds x a second time"),
+        ("", "BOUNDS\n SC b x 0", "taken as no bound"),
+        ("", " x r 1", "takes up the column x again"),
+        ("OBJSENSE MAXIMIZE", "", "pass over MAXIMIZE"),
+        ("OBJSENSE MAX", "BOUNDS\n MI b x\n UP b x 5", ""),
+    ],
+)
+def test_what_programs_read_in_two_ways_is_noted(read, sense, tail, words):
+    notes = " ".join(read(f"{sense}\nROWS\n N cost\n L r\nCOLUMNS\n x cost 1\n y r 1\n{tail}\nENDATA\n").notes)
+    assert words in notes if words else not notes
+
+
+def test_a_title_that_ends_like_a_basis_line_is_a_title(read):
+    assert read(MPS.replace("WORKSHOP", "SMALL WORKSHOP")).m == 3
