@@ -2,15 +2,18 @@
 
 import os
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from threading import Lock
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the pools are listed)
 from threadpoolctl import ThreadpoolController
 
 _LOOKS = 4  # so that a brief task is not taken for a busy core
+
+_lock, _wanted, _as_found = Lock(), dict[object, int](), ExitStack()
 
 
 @cache
@@ -18,9 +21,20 @@ def _pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def using_threads(count: int) -> AbstractContextManager[Any]:
-    """Applies to the whole process."""
-    return _pools().limit(limits=count, user_api="blas")
+@contextmanager
+def using_threads(count: int) -> Iterator[None]:
+    """Applies to the whole process. Of calls that overlap, the latest decides, and the last to end restores."""
+    with _lock:
+        limit = _pools().limit(limits=count, user_api="blas")
+        if not _wanted:
+            _as_found.enter_context(limit)
+        _wanted[limit] = count
+    try:
+        yield
+    finally:
+        with _lock:
+            del _wanted[limit]
+            _pools().limit(limits=[*_wanted.values()][-1], user_api="blas") if _wanted else _as_found.close()
 
 
 def idle_threads() -> int:
@@ -41,5 +55,5 @@ def _running() -> int:
     return int(Path("/proc/loadavg").read_text().split()[3].split("/")[0])
 
 
-def one_thread() -> AbstractContextManager[Any]:
+def one_thread() -> AbstractContextManager[None]:
     return using_threads(1)
