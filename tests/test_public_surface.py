@@ -48,7 +48,7 @@ EXPORTS = "-o --output --format --values --history --certificates"
 FLAGS = {
     "window": "--example --version",
     "refine": f"--json --session --exact {SETTINGS} {SOLVER} {EXPORTS}",
-    "check": "--json --tol --exact",
+    "check": "--json --tol --time-limit --exact",
     "diagnose": f"--json --session --certificates {LIMITS}",
     "show": f"--json --plot --html {EXPORTS}",
     "batch": f"--json -o --output --scheduler --workers {SETTINGS} {SOLVER}",

@@ -18,6 +18,7 @@ from typing import IO, Any
 import numpy as np
 
 from prviewer.model.errors import InputError
+from prviewer.numerics import clock
 
 Message = dict[str, Any]
 """Each value is a numeric array, bytes, or something that JSON can hold."""
@@ -117,6 +118,8 @@ def _serve(module: str, function: str) -> None:
         except MemoryError:
             sys.exit("there is not enough memory")
         _write(reply_file, reply)
+    if clock.has_abandoned_work():
+        os._exit(0)
 
 
 if __name__ == "__main__":

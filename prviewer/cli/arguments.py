@@ -91,10 +91,13 @@ def _refine(parser: ArgumentParser) -> None:
 
 
 def _check(parser: ArgumentParser) -> None:
-    parser.epilog = "exit status: 0 once checked; 1 if --tol is missed or a session's claims fail; 2 for bad input."
+    parser.epilog = (
+        "exit status: 0 once checked; 1 if --tol is missed, a claim fails or time runs out; 2 for bad input."
+    )
     parser.add_argument("problem", type=_path, metavar="PROBLEM", help="a problem, or a saved session")
     parser.add_argument("solution", type=_path, metavar="SOLUTION", nargs="?", help="a solution, or a saved session")
     parser.add_argument("--tol", dest="tolerance", type=float, metavar="NUMBER", help="the worst error to accept")
+    parser.add_argument("--time-limit", dest="time_limit_seconds", type=float, metavar="SECONDS", help="when to stop")
     _add_exact(parser)
 
 

@@ -9,23 +9,23 @@ from prviewer.cli import ANSWERED, BAD_INPUT, ENDED_SHORT, json_objects, outputs
 from prviewer.cli.arguments import chosen_settings
 from prviewer.cli.progress import Progress
 from prviewer.cli.stopping import StopRequest
-from prviewer.formats.reading import read_problem
 from prviewer.method.diagnosis.sides import diagnose
 from prviewer.method.iteration_log import IterationLog
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideStatus
 from prviewer.model.settings import Settings
-from prviewer.session.inputs import saved_run
+from prviewer.session.inputs import problem_and_run
 
 
 def run(arguments: Namespace) -> int:
     settings = Settings(**chosen_settings(arguments))
     with StopRequest() as stop, Progress(arguments.quiet) as progress:
-        saved = saved_run(arguments.problem)
-        problem = read_problem(arguments.problem) if saved is None else saved.problem
+        budget = Budget(settings, arguments.began)
+        problem, saved = budget.read(lambda: problem_and_run(arguments.problem), progress.ticking(stop))
         wanted = outputs.requested(arguments, problem)
         outputs.refuse_bad_paths(wanted, [arguments.problem], None if saved is None else arguments.problem)
-        diagnosis = _diagnosed(problem, Budget(settings, arguments.began).left(), progress, stop)
+        diagnosis = _diagnosed(problem, budget.left(), progress, stop)
+        diagnosis = diagnosis.over(saved.diagnosis if saved else None)
         stop.patient = True
         progress.clear()
         all_written = True

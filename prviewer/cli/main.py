@@ -4,9 +4,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from prviewer.cli import ABORTED, BAD_INPUT, terminal
+from prviewer.cli import ABORTED, BAD_INPUT, ENDED_SHORT, terminal
 from prviewer.cli.arguments import parse
 from prviewer.model.errors import InputError
+from prviewer.numerics.clock import OutOfTime
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -18,6 +19,9 @@ def main(words: Sequence[str] | None = None) -> int:
         terminal.complain(str(error))
     except MemoryError:
         terminal.complain("this machine has too little free memory for that")
+    except OutOfTime:
+        terminal.complain("the time limit ran out during reading, and nothing was written")
+        return ENDED_SHORT
     except KeyboardInterrupt:
         terminal.complain("aborted")
         return ABORTED

@@ -1,5 +1,6 @@
 """`prviewer refine`: read, run, write, report."""
 
+import os
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,7 +15,6 @@ from prviewer.cli import ANSWERED, BAD_INPUT, ENDED_SHORT, json_objects, outputs
 from prviewer.cli.arguments import chosen_settings, solver_parameters
 from prviewer.cli.progress import Progress
 from prviewer.cli.stopping import StopRequest
-from prviewer.formats import reading
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.model.result import Exact, Result, Termination
@@ -22,7 +22,7 @@ from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
 from prviewer.session.checkpoints import Checkpointer, recoverable
-from prviewer.session.inputs import read_solution, saved_run
+from prviewer.session.inputs import problem_and_run, read_solution
 
 _STOPPED_SECONDS = 1.0  # for the findings, once the user has asked to stop
 _CHECKPOINTS_MENTIONED = 3  # the newest; more would bury the progress
@@ -34,8 +34,7 @@ def run(arguments: Namespace, more_outputs: Sequence[outputs.Output] = ()) -> in
         raise InputError("give a START or --start-with, not both")
     with StopRequest() as stop, Progress(arguments.quiet) as progress:
         should_stop = progress.ticking(stop)
-        saved = saved_run(arguments.problem)
-        problem = reading.read_problem(arguments.problem) if saved is None else saved.problem
+        problem, saved = Budget(settings, arguments.began).read(lambda: problem_and_run(arguments.problem), should_stop)
         earlier = None if arguments.start or arguments.start_with else saved
         wanted = [*outputs.requested(arguments, problem), *more_outputs]
         continued = None if earlier is None else arguments.problem
@@ -49,9 +48,9 @@ def run(arguments: Namespace, more_outputs: Sequence[outputs.Output] = ()) -> in
         elif arguments.start_with:
             start = _solver_start(arguments.start_with, parameters, problem, budget, progress, should_stop)
         else:
-            start = arguments.start and read_solution(arguments.start, problem)
+            start = arguments.start and budget.read(lambda: read_solution(arguments.start, problem), should_stop)
 
-        checkpointer = Checkpointer(problem, start, settings, earlier.steps if earlier else ())
+        checkpointer = Checkpointer(problem, start, settings, earlier.steps if earlier else (), known=earlier)
         try:
             result = _refined(problem, earlier or start, budget.left(), checkpointer, progress, should_stop)
             result = replace(
@@ -64,6 +63,9 @@ def run(arguments: Namespace, more_outputs: Sequence[outputs.Output] = ()) -> in
                 checkpointer.discard()
         finally:
             checkpointer.close()
+            if os.path.isfile(checkpointer.path):  # noqa: PTH113 (never raises)
+                progress.clear()
+                terminal.complain(f"the run's last checkpoint is {checkpointer.path}; 'prviewer refine' continues it")
     with suppress(OSError):
         if abandoned and all_written and arguments.session and not arguments.session.samefile(abandoned):
             abandoned.unlink()
@@ -121,7 +123,7 @@ def _certified(result: Result, progress: Progress, should_stop: Callable[[], boo
     try:
         return certify(result, should_stop=should_stop)
     except (KeyboardInterrupt, MemoryError):
-        return replace(result, exact=Exact(None, None, None, None))
+        return replace(result, exact=result.exact or Exact(None, None, None, None))
 
 
 def _refined(
@@ -133,14 +135,15 @@ def _refined(
     should_stop: Callable[[], bool],
 ) -> Result:
     """The run's result or, if even the method's own guards fail, what it had reached."""
-    from prviewer.method.solve import refine
+    from prviewer.method.solve import keeping_proofs, refine
 
     def on_step(step: Step) -> None:
         checkpointer.on_step(step)
         progress.show_step(step, settings.tolerance)
 
     try:
-        return refine(problem, start, settings, on_step=on_step, should_stop=should_stop)
+        with keeping_proofs(checkpointer.on_proof):
+            return refine(problem, start, settings, on_step=on_step, should_stop=should_stop)
     except (KeyboardInterrupt, MemoryError) as error:
         so_far = checkpointer.so_far()
         if so_far is None:

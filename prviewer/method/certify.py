@@ -39,7 +39,7 @@ def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
         return result
     limit = result.settings.time_limit_seconds
     left = None if limit is None else max(limit - result.seconds, 0.0)
-    search = _Search(result.problem, left, should_stop)
+    search = _Search(result.problem, left, should_stop, result.exact)
 
     def work() -> None:
         faces = faces_of(result)
@@ -63,17 +63,20 @@ def faces_of(result: Result) -> Faces:
 
 def certify_point(problem: Problem, solution: Solution) -> Exact:
     """From anyone's solution, which is not refined."""
-    search = _Search(problem, None, None)
+    search = _Search(problem, None, clock.stopper())
     return search.after(lambda: search.offer(partially_reduced(Faces(problem)), solution))
 
 
 class _Search:
-    def __init__(self, problem: Problem, seconds: float | None, should_stop: ShouldStop | None) -> None:
+    def __init__(
+        self, problem: Problem, seconds: float | None, should_stop: ShouldStop | None, known: Exact | None = None
+    ) -> None:
         self._problem, self._limits = (
             problem,
             IterationLog(problem, None, Settings(time_limit_seconds=seconds), None, should_stop),
         )
-        self._points: dict[Side, Rational] = {}
+        held = zip(Side, (known.x, known.y), strict=True) if known else ()
+        self._points = {side: point for side, point in held if point is not None}
 
     @property
     def exact(self) -> Exact:

@@ -41,6 +41,8 @@ def is_answered(evidence: Evidence) -> bool:
 @during(Activity.CONCLUDING)
 def conclude(evidence: Evidence) -> Result:
     log = evidence.log
+    if evidence.unchecked is not None:
+        return _as_it_was(evidence.unchecked, log)
     with _while_time_lasts(log):
         _prove_what_is_left(evidence)
     with clock.listening(None):
@@ -59,8 +61,28 @@ def conclude(evidence: Evidence) -> Result:
             solution_for_doubles=for_doubles,
             values_by_size=values_by_size(evidence.problem, log.measured) if result.nearby else (),
         )
-        result = replace(result, termination=verdict(result, log.halt), seconds=log.seconds)
-        return replace(result, message=" ".join([messages.of_run(result), *log.notes]))
+        return _judged(result, log)
+
+
+def so_far(evidence: Evidence) -> Result:
+    """What is proved between two stages."""
+    result, certificates = _facts(evidence, _nearby_if_it_adds(evidence)), certificates_of(evidence, False)
+    steps = tuple(_within(step, result.proof) for step in result.steps)
+    return replace(result, steps=steps, certificates=certificates, diagnosis=diagnosis_of(evidence, certificates))
+
+
+def _as_it_was(earlier: Result, log: IterationLog) -> Result:
+    """A run that ends before it has checked the earlier one adds nothing to it, and takes nothing away."""
+    log.notes.append("What is said to be proved is the earlier run's claim: this one ended before it had checked it.")
+    with clock.listening(None):
+        return _judged(
+            replace(earlier, settings=log.settings, steps=tuple(log.steps), activity=tuple(log.activity)), log
+        )
+
+
+def _judged(result: Result, log: IterationLog) -> Result:
+    result = replace(result, termination=verdict(result, log.halt), seconds=log.seconds)
+    return replace(result, message=" ".join([messages.of_run(result), *log.notes]))
 
 
 @contextmanager
@@ -86,7 +108,7 @@ def _prove_what_is_left(evidence: Evidence) -> None:
 
 def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
     """It does if the bounds as written are missing, wide or elsewhere."""
-    nearby = evidence.nearby
+    nearby = evidence.nearby or evidence.earlier_nearby
     if nearby is None or (evidence.log.settings.data != "rounded" and relative_width(evidence.problem, nearby) > 1):
         return None
     if not is_answered(evidence):
@@ -115,11 +137,15 @@ def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
     tolerance = log.settings.tolerance
     proof = evidence.bounds.proof(digits := max(digits_for(tolerance), _digits_of(earlier)))
     if nearby is not None and _is_meant(evidence, nearby):
-        solution, quality = (point := evidence.nearby_point or nearby.point), measure(problem, point)
+        is_given = nearby is evidence.earlier_nearby and nearby.objective == log.measured[0][1].objective(problem.side)
+        solution = log.measured[0][0] if is_given else evidence.nearby_point or nearby.point
+        quality = measure(problem, solution)
         proof = _without_what_excludes(proof, nearby.objective)
     else:
         solution, quality = evidence.best_point(proof)
-        proof = _widened(problem, proof, quality.objective(problem.side), tolerance)
+        claimed = earlier.proof if earlier else Proof()
+        quality = _inside(claimed, proof, problem, quality, tolerance)
+        proof = _widened(problem, proof, quality.objective(problem.side), tolerance, claimed)
     bounding = Solution.by_side(lambda side: evidence.bounds.best[side].point if side in evidence.bounds.best else None)
     return Result(
         problem,
@@ -147,16 +173,36 @@ def _digits_of(earlier: Result | None) -> int:
     return earlier.bounding_point.digits if earlier and earlier.bounding_point else 0
 
 
-def _widened(problem: Problem, proof: Proof, value: Decimal, tolerance: float) -> Proof:
+def _widened(problem: Problem, proof: Proof, value: Decimal, tolerance: float, earlier: Proof) -> Proof:
     """The proof may have moved the point by a hair. Bounds stay true when they are widened to hold its value."""
     lower, upper = proof.lower_bound, proof.upper_bound
     hair = max(
         Fraction(tolerance) * scale_of(problem, value),
         0 if lower is None or upper is None else Fraction(upper - lower) / 100,
     )
+    if _clipped(value, earlier, proof) != value:
+        return proof
     if lower is not None and 0 < lower - value <= hair:
         return replace(proof, lower_bound=value)
     return replace(proof, upper_bound=value) if upper is not None and 0 < value - upper <= hair else proof
+
+
+def _inside(earlier: Proof, proof: Proof, problem: Problem, quality: Quality, tolerance: float) -> Quality:
+    """A bound of an earlier run is never widened. A value that it excludes by a hair is rounded to it instead."""
+    value = quality.objective(problem.side)
+    clipped = _clipped(value, earlier, proof)
+    if abs(Fraction(clipped) - Fraction(value)) > Fraction(tolerance) * scale_of(problem, value):
+        return quality
+    return replace(quality, objective_x=clipped) if problem.side is Side.X else replace(quality, objective_y=clipped)
+
+
+def _clipped(value: Decimal, claimed: Proof, proof: Proof) -> Decimal:
+    """To those of the claimed bounds that the proof bears out."""
+    if claimed.lower_bound is not None and proof.lower_bound is not None and claimed.lower_bound <= proof.lower_bound:
+        value = max(value, claimed.lower_bound)
+    if claimed.upper_bound is not None and proof.upper_bound is not None and claimed.upper_bound >= proof.upper_bound:
+        value = min(value, claimed.upper_bound)
+    return value
 
 
 def _without_what_excludes(proof: Proof, value: Decimal) -> Proof:

@@ -17,7 +17,7 @@ from prviewer.model import activity
 from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, digits_for, in_enough_digits, measure
-from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof
+from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof, SideDiagnosis
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import target_gap, true_error
@@ -71,6 +71,11 @@ class Evidence:
         self.exact: Exact | None = None
         self.nearby_point: Solution | None = None
         """The point that has the objective of `nearby`, if that is not the one behind its bounds."""
+        self.unchecked = log.earlier if log.earlier and log.earlier.problem.has_data_of(self.problem) else None
+        """The run on this problem that is continued, until its claims have been checked again."""
+        self.earlier_nearby: Nearby | None = None
+        self.earlier_sides: dict[Side, SideDiagnosis] = {}
+        """These two passed that check. They stand unless this run finds its own."""
         self.last_pair: tuple[Lifter, Solution] | None = None
         """The latest that was offered with both its parts."""
         self.pending: Callable[[], Solution] | None = None

@@ -37,7 +37,7 @@ def interior_point(evidence: Evidence, side: Side) -> Certificate:
 
 def diagnosis_of(evidence: Evidence, certificates: tuple[Certificate, ...]) -> Diagnosis | None:
     """None for a run that met nothing but a well-posed problem."""
-    if not certificates and not evidence.has_had_phase_one and not evidence.rays_as_meant:
+    if not (certificates or evidence.has_had_phase_one or evidence.rays_as_meant or evidence.earlier_sides):
         return None
     return Diagnosis(
         *(side_diagnosis(evidence, side, tuple(each for each in certificates if each.side is side)) for side in Side)
@@ -46,6 +46,8 @@ def diagnosis_of(evidence: Evidence, certificates: tuple[Certificate, ...]) -> D
 
 def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...]) -> SideDiagnosis:
     problem = evidence.problem
+    if not chain and side in evidence.earlier_sides:
+        return evidence.earlier_sides[side]
     if side in evidence.rays:
         margin = _ray_margin(problem, side, chain[0].vector) if len(chain) == 1 else 0.0
         return SideDiagnosis(SideStatus.INFEASIBLE, margin, messages.infeasible(chain), chain)

@@ -1,8 +1,12 @@
 """The front door of the method. `stages/table.py` has the route that every problem takes from here."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 import numpy as np
 
-from prviewer.method.conclusion import conclude
+from prviewer.method.conclusion import conclude, so_far
 from prviewer.method.evidence import Evidence
 from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
 from prviewer.method.stages.table import run_stages
@@ -14,6 +18,18 @@ from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
 from prviewer.numerics.threads import using_threads
+
+_keeper: ContextVar[Callable[[Result], object] | None] = ContextVar("keeper", default=None)
+
+
+@contextmanager
+def keeping_proofs(keep: Callable[[Result], object]) -> Iterator[None]:
+    """After each stage of a run inside, `keep` gets all that it has proved, to be given to `Result.unfinished`."""
+    token = _keeper.set(keep)
+    try:
+        yield
+    finally:
+        _keeper.reset(token)
 
 
 def refine(
@@ -32,11 +48,11 @@ def refine(
     require_room_to_refine(problem)
     with using_threads(threads_for(problem, settings or Settings())), np.errstate(all="ignore"):
         log = IterationLog(problem, start, settings or Settings(), on_step, should_stop)
-        evidence = Evidence(log)
+        evidence, keep = Evidence(log), _keeper.get()
         with clock.listening(log.poll), log.recording():
             try:
                 log.begin()
-                run_stages(evidence)
+                run_stages(evidence, lambda: keep(so_far(evidence)) if keep else None)
             except Halt as halt:
                 log.end(halt.termination)
             except KeyboardInterrupt:

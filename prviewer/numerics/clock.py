@@ -23,6 +23,10 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _awaited = WeakSet[Future[Any]]()
 
 
+class OutOfTime(Exception):
+    """For a listener to raise, where there is no run to end."""
+
+
 @contextmanager
 def listening(listener: Listener | None) -> Iterator[None]:
     token = _listener.set(listener)
@@ -36,6 +40,21 @@ def poll(operations: float = 0.0) -> None:
     """Call often, and before work that cannot be interrupted, with an estimate of it."""
     if (listener := _listener.get()) is not None:
         listener(operations / OPERATIONS_A_SECOND)
+
+
+def stopper() -> Callable[[], bool]:
+    """A `should_stop` for a run inside other work: whether the present listener objects. Poll after that run."""
+    listener = _listener.get()
+
+    def should_stop() -> bool:
+        try:
+            if listener is not None:
+                listener(0.0)
+        except (OutOfTime, KeyboardInterrupt):
+            return True
+        return False
+
+    return should_stop
 
 
 def aside(work: Callable[[], T], operations: float) -> T:

@@ -15,6 +15,7 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Proof
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
+from prviewer.numerics.clock import OutOfTime
 from prviewer.numerics.decimals import to_decimal
 from prviewer.numerics.numbers import Numbers
 from prviewer.proof.hints.spare_points import spare_points
@@ -78,6 +79,15 @@ class Bounds:
             value < self.best[side].value if side is Side.X else value > self.best[side].value
         )
 
+    def bears_out(self, side: Side, claimed: Proof) -> bool:
+        """Whether that side is proved, and to no less than is claimed."""
+        if side not in self.best:
+            return False
+        value = self.problem.user_value(self.best[side].value)
+        if (side is Side.X) == (self.problem.sign > 0):
+            return claimed.upper_bound is None or value <= Fraction(claimed.upper_bound)
+        return claimed.lower_bound is None or value >= Fraction(claimed.lower_bound)
+
     def proof(self, digits: int) -> Proof:
         """In the user's sign, rounded outward."""
         lower, upper = self.problem.user_bracket(
@@ -107,7 +117,10 @@ def prove(problem: Problem, solution: Solution, steps: Sequence[Step] = (), face
     Given the `steps` of a run, points that set its bounds are tried too, if they might prove more.
     """
     bounds = Bounds(problem)
-    bounds.offer_on_any_face(faces or Faces(problem), Solution(solution.x, solution.y))
-    for side in Side:
-        bounds.offer_all(side, spare_points(problem, side, steps))
+    try:
+        bounds.offer_on_any_face(faces or Faces(problem), Solution(solution.x, solution.y))
+        for side in Side:
+            bounds.offer_all(side, spare_points(problem, side, steps))
+    except OutOfTime:
+        bounds.why_not = dict.fromkeys(Side, "time ran out")
     return bounds.proof(solution.digits)

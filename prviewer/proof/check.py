@@ -1,5 +1,6 @@
 """An independent verdict on anyone's solution."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, measure, worst_error_name
 from prviewer.model.result import Proof
 from prviewer.model.solution import Solution
+from prviewer.numerics.clock import OutOfTime, listening
 from prviewer.numerics.dd import DD
 from prviewer.proof.bounds import prove
 from prviewer.proof.face_search import partially_reduced
@@ -38,9 +40,12 @@ def check(problem: Problem, solution: Solution) -> Check:
         if part is not None and not (np.abs([part.hi, part.lo]) <= _LARGEST_ENTRY).all():
             raise InputError(f"{name} has an entry that is not a number, or is larger than {_LARGEST_ENTRY:g}")
     with np.errstate(all="ignore"):
-        quality, proof = measure(problem, solution), prove(problem, solution)
-        if not proof.complete and (faces := partially_reduced(Faces(problem))).links:
-            proof = max(proof, prove(problem, solution, faces=faces), key=lambda each: each.complete)
+        with listening(None):
+            quality = measure(problem, solution)
+        proof = prove(problem, solution)
+        with suppress(OutOfTime):
+            if not proof.complete and (faces := partially_reduced(Faces(problem))).links:
+                proof = max(proof, prove(problem, solution, faces=faces), key=lambda each: each.complete)
     return Check(quality, proof, f"{_errors_text(problem, solution, quality)} {_bounds_text(proof)}")
 
 

@@ -5,6 +5,7 @@ release or machine may, the run is continued: a true claim then gets a second ch
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cached_property
@@ -27,6 +28,7 @@ from prviewer.model.result import (
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import relative_width, scale_of, verdict
+from prviewer.numerics import clock
 from prviewer.numerics.decimals import to_decimal
 from prviewer.proof.bounds import prove
 from prviewer.proof.certificates import prove_interior, replayed
@@ -48,6 +50,8 @@ A bracket this much wider than the tolerance can still judge a bound, and a slac
 _SECONDS = (10.0, 600.0)
 """A second run may take as long as the saved one did, within these limits."""
 
+_LATE = "time ran out before all its claims were checked"
+
 
 @dataclass(frozen=True)
 class Audit:
@@ -63,15 +67,21 @@ class Audit:
 def audit(problem: Problem, saved: Result, should_stop: Callable[[], bool] | None = None) -> Audit:
     """`problem` need not be the copy in the session, but must have its shape. A stop raises `KeyboardInterrupt`."""
     with np.errstate(all="ignore"):
-        return _Auditor(replace(saved, problem=problem), should_stop).audit()
+        with clock.listening(None):
+            quality = measure(problem, saved.solution)
+        try:
+            return _Auditor(replace(saved, problem=problem), should_stop).audit(quality)
+        except clock.OutOfTime:
+            return Audit(quality, Proof(why_no_lower="time ran out", why_no_upper="time ran out"), (), (_LATE,))
 
 
 def audit_point(problem: Problem, solution: Solution) -> Audit:
     """A point claims nothing. Its X or its y may be a ray, as in an exported certificate or a solver's."""
     checked, (x, y) = check(problem, solution), solution.pair(problem)
     rays = [Certificate(CertificateKind.RAY, side, vector, False) for side, vector in ((Side.X, y), (Side.Y, x))]
-    with np.errstate(all="ignore"):
-        passed = () if checked.proof.complete else replayed(Faces(problem), rays)[1]
+    passed = list[Certificate]()
+    with np.errstate(all="ignore"), suppress(clock.OutOfTime):
+        passed = [] if checked.proof.complete else replayed(Faces(problem), rays)[1]
     return Audit(checked.quality, checked.proof, tuple(each for each in passed if each.proved), ())
 
 
@@ -89,8 +99,8 @@ class _Auditor:
         self._faces, self._in_turn = replayed(Faces(saved.problem), own_first)
         self._share = repeatable_share(saved)
 
-    def audit(self) -> Audit:
-        saved, quality = self._saved, measure(self._problem, self._saved.solution)
+    def audit(self, quality: Quality) -> Audit:
+        saved = self._saved
         claims = saved_certificates(saved)
         passed = [each for side in Side for each in self._passed(side, claims)]
         failures = [
@@ -107,6 +117,9 @@ class _Auditor:
             is_narrow = relative_width(self._problem, proof) <= _MARGIN * saved.settings.tolerance
             if not doubts and (is_narrow or not has_unproved_bound):
                 break
+            if clock.stopper()():
+                doubts = [_LATE]
+                break
         return Audit(quality, proof, tuple(each for each in passed if each.proved), (*doubts, *failures))
 
     def _evidence(self) -> Iterator[tuple[Proof, Termination | None]]:
@@ -117,12 +130,14 @@ class _Auditor:
         saved, problem = self._saved, self._problem
         for faces in dict.fromkeys([self._faces, self._faces.first(0)]):
             yield prove(problem, saved.bounding_point or saved.solution, saved.steps, faces), None
-        unfinished = replace(saved, termination=Termination.STALLED, settings=self._settings, seconds=0.0)
+        unfinished = replace(saved, termination=Termination.STALLED, settings=self._settings, seconds=0.0, exact=None)
         yield self._proof_of(certify(unfinished, should_stop=self._should_stop).exact), None
         again = refine(problem, saved, self._settings, should_stop=self._should_stop)
         if again.termination is Termination.INTERRUPTED:
+            clock.poll()
             raise KeyboardInterrupt
-        yield again.proof, again.termination
+        if again.proof is not saved.proof:  # or else it had no time to check the claims, and only repeats them
+            yield again.proof, again.termination
 
     def _proof_of(self, exact: Exact | None) -> Proof:
         digits = digits_for(self._saved.settings.tolerance)

@@ -45,7 +45,7 @@ def checkpoint_folder() -> Path:
 
 
 class Checkpointer:
-    """Give it each step. It saves in a thread of its own, and a failure to save never disturbs the run."""
+    """Give it each step and proof. It saves in a thread of its own, and a failure to save never disturbs the run."""
 
     def __init__(
         self,
@@ -54,13 +54,14 @@ class Checkpointer:
         settings: Settings,
         earlier_steps: Sequence[Step] = (),
         path: Path | None = None,
+        known: Result | None = None,
     ) -> None:
-        """With no `path`, the checkpoint goes where `recoverable` looks."""
-        self.path = path or _fresh_path(problem)
+        """With no `path`, the checkpoint goes where `recoverable` looks. `known` is the run that is continued."""
+        self.path = path or fresh_path(problem.name)
         self.failure = ""
         """Why the last checkpoint could not be written, if it could not."""
         self._inputs = problem, start, settings
-        self._steps = list(earlier_steps)
+        self._steps, self._known, self._is_behind = list(earlier_steps), known, False
         self._needs_lock = path is None
         self._lock: BaseFileLock | None = None
         self._due = time.monotonic() + INTERVAL_SECONDS
@@ -70,13 +71,22 @@ class Checkpointer:
 
     def on_step(self, step: Step) -> None:
         self._steps.append(step)
+        self._wake()
+
+    def on_proof(self, known: Result) -> None:
+        self._steps, self._known = list(known.steps), known
+        self._wake()
+
+    def _wake(self) -> None:
+        self._is_behind = True
         if not self._closed.is_set() and not (self._writer and self._writer.is_alive()):
             self._writer = threading.Thread(target=self._catch_up, name="checkpoint", daemon=True)
             self._writer.start()
 
     def so_far(self) -> Result | None:
         """The run as a checkpoint would hold it now. None before its first step."""
-        return Result.unfinished(*self._inputs, self._steps[:]) if self._steps else None
+        known = self._known  # before the steps, which are then at least as new
+        return Result.unfinished(*self._inputs, self._steps[:], known) if self._steps else None
 
     def close(self) -> None:
         """Write no more. The last checkpoint stays, and becomes recoverable."""
@@ -102,21 +112,21 @@ class Checkpointer:
             self._writer.join()
 
     def _catch_up(self) -> None:
-        saved = 0
-        while saved < len(self._steps) and not self._closed.wait(self._due - time.monotonic()):
-            steps, began = self._steps[:], time.monotonic()
-            self._save(steps)
-            saved, ended = len(steps), time.monotonic()
+        while self._is_behind and not self._closed.wait(self._due - time.monotonic()):
+            self._is_behind, began = False, time.monotonic()
+            if (run := self.so_far()) is not None:
+                self._save(run)
+            ended = time.monotonic()
             self._due = ended + max(INTERVAL_SECONDS, REST_PER_SECOND_SAVING * (ended - began))
 
-    def _save(self, steps: Sequence[Step]) -> None:
+    def _save(self, run: Result) -> None:
         from prviewer.session.save import save_session
 
         try:
             if self._needs_lock and self._lock is None:
                 self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._lock = _locked(self.path.parent, patience_seconds=_LOCK_SECONDS)
-            save_session(self.path, Result.unfinished(*self._inputs, steps))
+            save_session(self.path, run)
             self._written, self.failure = True, ""
         except (InputError, OSError, MemoryError) as error:
             self.failure = str(error) or "out of memory"
@@ -144,8 +154,9 @@ def _tidied(folder: Path) -> list[Path]:
     return sessions
 
 
-def _fresh_path(problem: Problem) -> Path:
-    name = re.sub(r"[^A-Za-z0-9_]+", "-", problem.name)[:_LONGEST_NAME].strip("-") or "run"
+def fresh_path(name: str) -> Path:
+    """Where `recoverable` looks, in a folder that does not exist yet."""
+    name = re.sub(r"[^A-Za-z0-9_]+", "-", name)[:_LONGEST_NAME].strip("-") or "run"
     folder = checkpoint_folder() / f"{_FOLDER_PREFIX}{secrets.token_hex(4)}"
     return folder / f"{name}-{time.strftime('%Y%m%d-%H%M')}.h5"
 

@@ -16,8 +16,13 @@ _BLOCKS_NAMED = 4  # enough to recognise a problem by, in one line
 
 def read_problem(path: str | PathLike[str]) -> Problem:
     """The problem in a file, whose format is recognised by its content. A bad file raises `InputError`."""
+    return problem_and_run(path)[0]
+
+
+def problem_and_run(path: str | PathLike[str]) -> tuple[Problem, Result | None]:
+    """With the run, if the file is a session."""
     saved = saved_run(path)
-    return reading.read_problem(path) if saved is None else saved.problem
+    return reading.read_problem(path) if saved is None else saved.problem, saved
 
 
 def read_solution(path: str | PathLike[str], problem: Problem) -> Solution:

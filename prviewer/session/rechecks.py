@@ -53,6 +53,8 @@ def _false_quality(saved: Result, whose: str, point: Solution, told: Quality, fo
             problem.offset
         )
         slack = repeatable_share(saved) * scale_of(problem, found.objective(side)) + last_place * terms
+        if told.objective(side) in (saved.lower_bound, saved.upper_bound):  # a continued run may round it to a bound
+            slack += Fraction(saved.settings.tolerance) * scale_of(problem, found.objective(side))
         if abs(excess(told.objective(side), found.objective(side))) > slack:
             yield f"its {whose}objective is not that of its point"
             break

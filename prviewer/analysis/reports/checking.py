@@ -10,6 +10,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.result import Exact, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
+from prviewer.numerics import clock
 from prviewer.session.audit import Audit
 
 _FOUND_DUALS = (
@@ -48,8 +49,8 @@ def with_optimal_duals(problem: Problem, point: Solution) -> Solution | None:
     lacks_duals = point.of(own) is not None and point.of(own.opposite) is None
     if not (lacks_duals and problem.has_names and problem.model.is_polyhedral):
         return None
-    result = refine(problem, point, Settings(time_limit_seconds=_SECONDS))
-    if result.termination is Termination.INTERRUPTED:
+    result = refine(problem, point, Settings(time_limit_seconds=_SECONDS), should_stop=(stopped := clock.stopper()))
+    if result.termination is Termination.INTERRUPTED and not stopped():
         raise KeyboardInterrupt
     if result.termination is not Termination.OPTIMAL:
         return None

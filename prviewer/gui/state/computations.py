@@ -13,7 +13,7 @@ from prviewer.gui.state.late_columns import LateColumns
 from prviewer.gui.state.runner import Control, LiveRun
 from prviewer.gui.state.workspace import Workspace
 from prviewer.method.diagnosis.sides import diagnose
-from prviewer.method.solve import refine
+from prviewer.method.solve import keeping_proofs, refine
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result
 from prviewer.model.settings import Settings
@@ -65,7 +65,9 @@ class Computations(QObject):
     def continue_run(self, settings: Settings) -> None:
         document = self._take_up()
         result = document.result
-        self._live = LiveRun("", result.problem, result.start, settings, document.history.late, list(result.steps))
+        self._live = LiveRun(
+            "", result.problem, result.start, settings, document.history.late, list(result.steps), result
+        )
         self._workspace.show_run(0)
         self._refine(self._live, result)
 
@@ -95,9 +97,14 @@ class Computations(QObject):
             run.record(step)
             checkpointer.on_step(step)
 
+        def keep(known: Result) -> None:
+            run.known = known
+            checkpointer.on_proof(known)
+
         def work(control: Control) -> Result:
             control.run = run
-            return refine(run.problem, origin, run.settings, on_step=record, should_stop=control.should_stop)
+            with keeping_proofs(keep):
+                return refine(run.problem, origin, run.settings, on_step=record, should_stop=control.should_stop)
 
         workspace.runner.start("Refining", work, partial(self._take, run, finished=True), workspace.fail)
 
@@ -116,7 +123,7 @@ class Computations(QObject):
         workspace = self._workspace
         document, is_new, self._live = workspace.shelf[workspace.worked_on], run is not self._live, run
         is_watched = document.number == workspace.shelf.current
-        if result.diagnosis is None:  # an earlier one is still true of the problem
+        if result.diagnosis is None or not finished:  # an earlier one is still true of the problem
             result = replace(result, diagnosis=document.result.diagnosis)
         elif result.diagnosis is not document.result.diagnosis:
             document = replace(document, auxiliary=auxiliary_histories(result.diagnosis))
@@ -148,7 +155,8 @@ class Computations(QObject):
 
     def _take_diagnosis(self, diagnosis: Diagnosis) -> None:
         workspace = self._workspace
-        document = workspace.shelf[workspace.worked_on].with_result(diagnosis=diagnosis)
+        document = workspace.shelf[workspace.worked_on]
+        document = document.with_result(diagnosis=(diagnosis := diagnosis.over(document.result.diagnosis)))
         workspace.shelf.put(replace(document, auxiliary=auxiliary_histories(diagnosis), unsaved=True))
         if document.number == workspace.shelf.current:
             workspace.show_run(0)

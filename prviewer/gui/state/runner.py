@@ -27,7 +27,7 @@ _LONGEST_HOLD_SECONDS = 0.2  # a run waits no longer for a drawing, which a dial
 _LONGEST_REST_MILLISECONDS = 1000  # longer, and the plots no longer look live
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class LiveRun:
     """A run under way. Its thread appends to `steps`."""
 
@@ -37,6 +37,8 @@ class LiveRun:
     settings: Settings
     late: LateColumns
     steps: list[Step] = field(default_factory=list)
+    known: Result | None = None
+    """The run when it last proved something."""
 
     def record(self, step: Step) -> None:
         self.steps.append(step)
@@ -46,7 +48,8 @@ class LiveRun:
         return History.of(result, self.title, finished, self.late)
 
     def so_far(self) -> Result:
-        return Result.unfinished(self.problem, self.start, self.settings, self.steps[:])
+        known = self.known  # before the steps, which are then at least as new
+        return Result.unfinished(self.problem, self.start, self.settings, self.steps[:], known)
 
 
 class Control:

@@ -22,7 +22,7 @@ class Safekeeping(QObject):
 
     def begin(self, run: LiveRun) -> Checkpointer:
         """A new run has no document until it has a step; `claim` then names it."""
-        self._unclaimed = self._watched = Checkpointer(run.problem, run.start, run.settings, run.steps)
+        self._unclaimed = self._watched = Checkpointer(run.problem, run.start, run.settings, run.steps, known=run.known)
         return self._watched
 
     def claim(self, number: int) -> None:

@@ -147,7 +147,7 @@ STAGES = (
 )
 
 
-def run_stages(evidence: Evidence) -> None:
+def run_stages(evidence: Evidence, after_each: Callable[[], object]) -> None:
     """Go down the table. A new face leads back to projection, and an answer skips all that could only repeat it."""
     position, done, answered, status = 0, set[Stage](), False, Status.STALLED
     while position < len(STAGES) and status is not Status.FINAL:
@@ -156,6 +156,10 @@ def run_stages(evidence: Evidence) -> None:
             continue
         done.add(stage)
         status, answered = _attempt(stage, evidence), is_answered(evidence)
+        if evidence.unchecked is not None:  # the memory ran out, and to go on would drop the earlier run's claims
+            status = Status.BREAKDOWN
+            break
+        after_each()
         if status is Status.NEW_FACE:
             position = STAGES.index(_PROJECTION)
     if status in (Status.BREAKDOWN, Status.OUT_OF_MEMORY):

@@ -116,6 +116,18 @@ def test_a_saved_run_is_continued_to_a_tighter_tolerance(replaying, finished):
     assert replaying.window.isWindowModified()
 
 
+def test_a_continued_run_keeps_its_bounds_while_it_runs_and_when_it_is_stopped(replaying, finished, gate, monkeypatch):
+    monkeypatch.setattr("prviewer.method.iteration_log._grace", lambda seconds: -1.0)
+    replaying.fill("tolerance", "1e-26")
+    replaying.press(replaying.actions.go_on)
+    replaying.until(lambda: len(replaying.result.steps) > len(finished.steps))
+    live = replaying.result
+    replaying.press(replaying.actions.stop)
+    replaying.settle()
+    for run in (live, replaying.result):
+        assert finished.lower_bound <= run.lower_bound <= run.upper_bound <= finished.upper_bound
+
+
 def test_continue_goes_past_the_limit_that_ended_a_run(user):
     user.open_example("control")
     user.page.settings_form.set_settings(prviewer.Settings(max_probes=2))
