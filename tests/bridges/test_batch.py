@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from decimal import Decimal
 
 import psutil
@@ -19,6 +20,7 @@ from prviewer.bridges.batch.run import run_batch
 from prviewer.bridges.batch.summary import SUMMARY_NAME, Row, is_summary, read_summary, write_summary
 from prviewer.model.errors import InputError
 from prviewer.model.settings import Settings
+from prviewer.session.checkpoints import recoverable
 from prviewer.session.examples import EXAMPLES
 
 SOS = EXAMPLES["sos"]
@@ -83,6 +85,36 @@ def test_a_bad_problem_costs_only_itself_and_a_second_batch_skips_what_is_done(f
     ]
     rows = run_batch(folder, output, Settings(tolerance=1e-20), should_stop=lambda: True)
     assert set(endings(rows).values()) == {"pending"}
+
+
+@pytest.mark.parametrize("name", ["b.dat-s", "b.dat", "b.MPS", "b.lp.txt", "a.2.cbf"])
+@pytest.mark.parametrize("content", [b"3\none\n", b"PK", b"\x89HDF", b"# Objective value = 4\nx 0\n"])
+def test_a_damaged_problem_is_not_taken_for_anything_else(folder, name, content):
+    add(folder, "a.dat-s")
+    (folder / name).write_bytes(content)
+    jobs, strays = find_jobs(folder)
+    assert {job.problem.name for job in jobs} == {"a.dat-s", name} and not strays
+
+
+def test_a_damaged_output_is_made_again(folder, tmp_path):
+    add(folder, *(f"{name}.dat-s" for name in "abcde"))
+    output, seen = tmp_path / "out", []
+    rows = run_batch(folder, output)
+    write_summary(output / SUMMARY_NAME, [replace(rows[0], checksum=""), *rows[1:]])
+    for name in ("a.h5", "b.h5", "c.sol"):
+        (output / name).write_bytes((output / name).read_bytes()[:-5])
+    (output / SUMMARY_NAME).write_text((output / SUMMARY_NAME).read_text().rsplit(",", 3)[0])
+    assert all(row.answered for row in run_batch(folder, output, on_progress=seen.append))
+    assert [each.row.problem for each in seen if each.skipped] == ["d.dat-s"]
+
+
+def test_a_run_whose_outputs_cannot_be_written_is_kept_and_named(folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("PRVIEWER_CHECKPOINTS", str(tmp_path / "state"))
+    add(folder, "a.dat-s")
+    (tmp_path / "out" / "a.h5").mkdir(parents=True)
+    (row,) = run_batch(folder, tmp_path / "out")
+    (kept,) = recoverable()
+    assert row.termination == "failed" and str(kept) in row.message and prviewer.load_session(kept).proved
 
 
 def test_problems_of_one_stem_get_their_own_files(folder):

@@ -13,8 +13,9 @@ from prviewer.formats.reading import FileKind, identify
 from prviewer.model.errors import InputError
 from prviewer.model.settings import Settings
 
-# A file too broken to be recognised is known by its suffix, so that it is reported and not passed over.
-_PROBLEM_SUFFIXES = {".dat-s", ".dat-c", ".dat", ".sdpa", ".cbf", ".mps", ".qps", ".lp", ".mat"}
+# A damaged file can look like anything. It is known by its suffix, so that it is reported and not passed over.
+_PROBLEM_SUFFIXES = {".dat-s", ".dat-c", ".sdpa", ".cbf", ".mps", ".free", ".qps", ".lp"}
+_SUFFIXES_OF_EITHER = {".dat", ".mat"}
 _START_SUFFIXES = {".sol", ".bas", ".ini", ".ini-s"}
 _FIRST_SETTINGS = "tolerance", "model", "preset", "time_limit_seconds", "max_probes", "max_rescalings", "forecast"
 
@@ -53,6 +54,8 @@ def find_jobs(folder: Path) -> tuple[list[Job], list[Path]]:
     except OSError as error:
         raise InputError(f"cannot be read as a folder: {error.strerror}", folder) from None
     kinds = {path: _kind(path) for path in files}
+    sure = {_stem(path) for path in files if kinds[path] is FileKind.PROBLEM}
+    kinds |= {path: FileKind.PROBLEM for path in files if _suffix(path) == ".dat" and not _namesake(path, sure)}
     problems = [path for path in files if kinds[path] is FileKind.PROBLEM]
     if not problems:
         raise InputError("there is no problem file in this folder", folder)
@@ -92,12 +95,15 @@ def _unpacked_name(path: Path) -> Path:
     return Path(path.stem if path.suffix.lower() in PACKERS else path.name)
 
 
+def _suffix(path: Path) -> str:
+    return Path(_unpacked_name(path).name.lower().removesuffix(".txt")).suffix
+
+
 def _kind(path: Path) -> FileKind:
-    suffix = _unpacked_name(path).suffix.lower()
-    if suffix in _START_SUFFIXES:
-        return FileKind.START
+    if (suffix := _suffix(path)) in _START_SUFFIXES | _PROBLEM_SUFFIXES:
+        return FileKind.START if suffix in _START_SUFFIXES else FileKind.PROBLEM
     kind = identify(path) if path.is_file() else FileKind.UNKNOWN
-    return FileKind.PROBLEM if kind is FileKind.UNKNOWN and suffix in _PROBLEM_SUFFIXES else kind
+    return FileKind.PROBLEM if kind is FileKind.UNKNOWN and suffix in _SUFFIXES_OF_EITHER else kind
 
 
 def _stem(path: Path) -> str:

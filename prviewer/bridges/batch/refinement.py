@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +19,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.result import CertificateKind, Result, Termination, exclusion
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
+from prviewer.numerics import clock
 from prviewer.session.inputs import read_solution
 
 
@@ -44,10 +46,12 @@ def _refine(request: child.Message) -> child.Message:
         for number, path in enumerate(paths):
             path.write_bytes(request.pop(f"file {number}"))
         try:
-            problem = read_problem(paths[0])
+            problem = budget.read(lambda: read_problem(paths[0]))
             start, source, unused = _start(problem, paths[1:], request, budget)
         except InputError as error:
             raise InputError(error.cause, error.path and Path(error.path).name, error.line) from None
+        except clock.OutOfTime:
+            return failure("The time limit ran out during reading.")
     result = replace(
         refine(problem, start, replace(budget.left(), threads=budget.settings.threads or 1)), settings=budget.settings
     )
@@ -67,7 +71,7 @@ def _start(
     start, source, refusals = None, "", {}
     for path in paths:
         try:
-            start, source = read_solution(path, problem), path.name
+            start, source = budget.read(partial(read_solution, path, problem)), path.name
             break
         except InputError as error:
             refusals[path.name] = error

@@ -10,12 +10,15 @@ from prviewer.bridges import extras
 from prviewer.bridges.batch.jobs import Job, find_jobs, fingerprint
 from prviewer.bridges.batch.refinement import failure
 from prviewer.bridges.batch.summary import FAILED, PENDING, RUNNING, SUMMARY_NAME, Row, read_summary, write_summary
+from prviewer.bridges.budget import Budget
 from prviewer.bridges.child import Message
 from prviewer.bridges.parameters.parsing import check_parameters
 from prviewer.formats.common.atomic import replacing
 from prviewer.formats.common.source import FilePath
 from prviewer.model.errors import InputError
 from prviewer.model.settings import Settings
+from prviewer.session.checkpoints import fresh_path
+from prviewer.session.inputs import read_solution, saved_run
 
 _OUTPUTS = {"session": ".h5", "solution": ".sol"}
 
@@ -58,13 +61,14 @@ def run_batch(
     if start_with:
         check_parameters(start_with, parameters)
     options = {"settings": asdict(settings or Settings()), "start_with": start_with, "parameters": parameters}
-    jobs, strays = find_jobs(Path(folder))
+    should_stop = should_stop or (lambda: False)
+    jobs, strays = Budget(Settings()).read(lambda: find_jobs(Path(folder)), should_stop)
     batch = _Batch(jobs, _output_folder(Path(output), Path(folder)), options, on_progress or (lambda progress: None))
     for path in strays:
         batch.note(f"The start {path.name} is unused: it is named after no problem in the folder.")
     if waiting := batch.skip_what_is_done():
         with suppress(KeyboardInterrupt):
-            batch.run(waiting, scheduler, min(len(waiting), workers or _cores()), should_stop or (lambda: False))
+            batch.run(waiting, scheduler, min(len(waiting), workers or _cores()), should_stop)
     batch.save()
     return batch.rows
 
@@ -83,10 +87,10 @@ class _Batch:
         for number, job in enumerate(self._jobs):
             names = {kind: job.output_name(suffix) for kind, suffix in _OUTPUTS.items()}
             row = None
-            if earlier and all((self._output / name).is_file() for name in names.values()):
-                with suppress(InputError):
-                    present = fingerprint(job.request(self._options))
-                    row = earlier.get(present) or earlier.get(job.first_fingerprint(self._options))
+            with suppress(InputError, OSError):
+                present = fingerprint(job.request(self._options)) if earlier else ""
+                if found := earlier and (earlier.get(present) or earlier.get(job.first_fingerprint(self._options))):
+                    row = _if_intact(found, {kind: self._output / name for kind, name in names.items()})
             if row is None:
                 waiting.append(number)
             else:
@@ -140,8 +144,11 @@ class _Batch:
                 with replacing(self._output / name) as temporary:
                     temporary.write_bytes(reply[kind])
                 row = replace(row, **{kind: name})
+            if row.session:
+                row = replace(row, checksum=fingerprint({kind: reply[kind] for kind in _OUTPUTS}))
         except InputError as error:
-            row = Row(row.problem, FAILED, message=str(error))
+            row = Row(row.problem, FAILED, message=f"{error}{_rescued(row.problem, reply['session'])}")
+            self.note(row.message)
         self.rows[number] = row
         self._save_if_possible()
         self._announce(row)
@@ -162,6 +169,26 @@ class _Batch:
     def _announce(self, row: Row | None = None, skipped: bool = False, note: str = "") -> None:
         done = len(self.rows) - len(self._unfinished())
         self._report(Progress(done, len(self.rows), self._workers, row, skipped, note))
+
+
+def _if_intact(row: Row, paths: dict[str, Path]) -> Row | None:
+    """A summary of an earlier release has no checksum, so its files are read, which may raise `InputError`."""
+    contents = {kind: path.read_bytes() if path.is_file() else b"" for kind, path in paths.items()}
+    if not row.checksum and (saved := saved_run(paths["session"])):
+        read_solution(paths["solution"], saved.problem)
+    checksum = fingerprint(contents)
+    return replace(row, checksum=checksum) if all(contents.values()) and row.checksum in ("", checksum) else None
+
+
+def _rescued(name: str, session: bytes) -> str:
+    """The end of a sentence that says where the run is kept instead."""
+    try:
+        (path := fresh_path(name)).parent.mkdir(mode=0o700, parents=True)
+        with replacing(path) as temporary:
+            temporary.write_bytes(session)
+    except (InputError, OSError):
+        return "; the run could not be saved anywhere else either"
+    return f"; the run is kept as the checkpoint {path}"
 
 
 def _output_folder(output: Path, folder: Path) -> Path:

@@ -52,6 +52,8 @@ class Row:
     """The other files named after the problem, each with the reason in brackets."""
     verdict_proved: str = ""
     """Whether the optimum, or the certificate of an infeasible or unbounded problem, is proved."""
+    checksum: str = ""
+    """Of the session and the solution, as they were written."""
 
     @property
     def answered(self) -> bool:
@@ -78,7 +80,7 @@ def parse_summary(text: str) -> list[Row]:
     reader = _reader(text)
     try:
         return [
-            _completed(Row(**{name: _unguarded(record.get(name) or "") for name in COLUMNS}))
+            _completed(Row(**{name: _unguarded(record.get(name) or "") for name in COLUMNS} | _cut_short(record)))
             for record in reader
             if record["problem"] and record["termination"]
         ]
@@ -102,6 +104,11 @@ def _reader(text: str) -> "csv.DictReader[str]":
                     io.StringIO(text[line.end() :]), names, delimiter=delimiter, skipinitialspace=True
                 )
     raise InputError('it is not the summary of a batch, which has the columns "problem" and "termination"')
+
+
+def _cut_short(record: dict[str, str | None]) -> dict[str, str]:
+    """A row that ends before the header does is no record of what was done."""
+    return {"fingerprint": ""} if None in record.values() else {}
 
 
 def _completed(row: Row) -> Row:
