@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from flint import fmpq
@@ -170,8 +171,16 @@ def exactly(value: Any) -> fmpq:
     return value if isinstance(value, fmpq) else fmpq(*value.as_integer_ratio())
 
 
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` takes these as they are. Its own gcd is quadratic, and hears no signal."""
+
+    numerator: int
+    denominator: int
+
+
 def as_fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    return Fraction(cast(numbers.Rational, _LowestTerms(int(value.p), int(value.q))))
 
 
 def as_float(value: Fraction) -> float:

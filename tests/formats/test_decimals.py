@@ -1,10 +1,11 @@
 import random
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
 
 import numpy as np
 
 from prviewer.numerics.dd import DD
-from prviewer.numerics.decimals import parse, texts
+from prviewer.numerics.decimals import parse, texts, to_decimal
 
 EDGES = [
     "999999999999999",
@@ -39,3 +40,13 @@ def test_texts_have_34_digits_that_keep_the_value():
     for text, value in zip(texts(values), values.fractions(), strict=True):
         assert abs(Fraction(text) - value) <= abs(value) / 10**33
         assert text == "0" or len(text.lstrip("-").partition("e")[0]) == 35
+
+
+def test_a_long_fraction_is_rounded_as_if_all_its_digits_were_found():
+    rng = random.Random(0)
+    for _ in range(2000):
+        short = Fraction(rng.randint(-999, 999), rng.choice([1, 2, 3, 8, 1000])) * Fraction(10) ** rng.randint(-60, 60)
+        value, digits = short + Fraction(rng.randint(-1, 1), 7 ** rng.randint(1, 300)), rng.choice([1, 2, 3, 34])
+        for rounding in (ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN):
+            whole = Context(digits, rounding).divide(value.numerator, value.denominator)
+            assert str(to_decimal(value, rounding, digits)) == str(whole)

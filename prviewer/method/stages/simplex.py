@@ -1,5 +1,6 @@
 """The stage for a linear program, which offers an exact optimal pair or an exact ray."""
 
+from functools import partial
 from itertools import chain, repeat
 
 from prviewer.method.evidence import Evidence
@@ -11,13 +12,17 @@ from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+from prviewer.numerics import clock
+
+_OPERATIONS_A_PLACE = 1e4  # to put a program into fractions, or back into doubles
 
 
 @during(Activity.PIVOTING)
 def solve_by_simplex(evidence: Evidence) -> Status:
     evidence.restrict_to(evidence.faces.first(0))  # exact points need none of an earlier run's faces
-    presolved, kinds = Presolved(evidence.problem), chain([StepKind.VERTEX], repeat(StepKind.PIVOTING))
-    if ray := presolved.crossed_limits():
+    aside = partial(clock.aside, operations=_OPERATIONS_A_PLACE * evidence.problem.length)
+    presolved, kinds = aside(lambda: Presolved(evidence.problem)), chain([StepKind.VERTEX], repeat(StepKind.PIVOTING))
+    if ray := aside(presolved.crossed_limits):
         return Status.of(_refutes(evidence, evidence.problem.side, ray))
 
     def pair_at(vertex: Vertex) -> Solution:
@@ -27,7 +32,7 @@ def solve_by_simplex(evidence: Evidence) -> Status:
         evidence.record_unproved(next(kinds), pair_at(vertex), DOUBLE_DOUBLE)
 
     proposer, (values, duals) = (
-        proposer_for(presolved.program),
+        aside(lambda: proposer_for(presolved.program)),
         presolved.values_and_duals(evidence.log.given or Solution()),
     )
     basis = (None if values is None else proposer.near(values, duals)) or proposer.through_the_interior()
