@@ -20,7 +20,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except MemoryError:
         terminal.complain("this machine has too little free memory for that")
     except OutOfTime:
-        terminal.complain("the time limit ran out during reading, and nothing was written")
+        terminal.complain("the time limit ran out during reading or preparing, and nothing was written")
         return ENDED_SHORT
     except KeyboardInterrupt:
         terminal.complain("aborted")

@@ -10,7 +10,7 @@ from typing import Any
 
 from prviewer.analysis.findings.gathering import hurrying
 from prviewer.analysis.reports.plain import text_report
-from prviewer.bridges.budget import Budget
+from prviewer.bridges.budget import Budget, Grace
 from prviewer.cli import ANSWERED, BAD_INPUT, ENDED_SHORT, json_objects, outputs, terminal
 from prviewer.cli.arguments import chosen_settings, solver_parameters
 from prviewer.cli.progress import Progress
@@ -21,6 +21,7 @@ from prviewer.model.result import Exact, Result, Termination
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
+from prviewer.numerics import clock
 from prviewer.session.checkpoints import Checkpointer, recoverable
 from prviewer.session.inputs import problem_and_run, read_solution
 
@@ -52,7 +53,8 @@ def run(arguments: Namespace, more_outputs: Sequence[outputs.Output] = ()) -> in
 
         checkpointer = Checkpointer(problem, start, settings, earlier.steps if earlier else (), known=earlier)
         try:
-            result = _refined(problem, earlier or start, budget.left(), checkpointer, progress, should_stop)
+            with clock.listening(Grace(budget, should_stop)):  # until the run has a point to give
+                result = _refined(problem, earlier or start, budget.left(), checkpointer, progress, should_stop)
             result = replace(
                 _certified(result, progress, should_stop) if arguments.exact else result, settings=settings
             )

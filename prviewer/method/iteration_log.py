@@ -17,6 +17,7 @@ from prviewer.model.result import Result, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, Probe, Rescaling, Step, StepKind
+from prviewer.numerics import clock
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import to_decimal
 
@@ -27,6 +28,7 @@ _GRACE_SECONDS, _GRACE_SHARE = 1.0, 0.1
 """What the proof may take after a stop or the time limit: so long, or this share of the run if that is more."""
 
 _ASKING_SECONDS = 0.002  # `should_stop` is asked no more often than this, short of a new step
+_OPERATIONS_A_PLACE = 5e3  # of measuring a point
 
 
 class Halt(Exception):
@@ -69,10 +71,15 @@ class IterationLog:
         """The point to refine. Nothing that an earlier run claimed about it is trusted."""
         _require_fit(problem, self.given or Solution())
         self.best = self.given or Solution(DD.zeros(problem.length), DD.zeros(problem.m))
-        self.best_quality = measure(problem, self.best)
+        self.best_quality = clock.aside(self._measure_start, _OPERATIONS_A_PLACE * problem.length)
         """The point with the least error."""
         self.measured = [(self.best, self.best_quality)]
         """Every point since this journal was opened."""
+
+    def _measure_start(self) -> Quality:
+        """Until this is done there is no result, so only the caller's listener can give up a long one."""
+        with clock.listening(None):
+            return measure(self.problem, self.best)
 
     @property
     def seconds(self) -> float:
