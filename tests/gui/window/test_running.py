@@ -193,9 +193,12 @@ def test_a_fault_in_the_engine_is_reported_and_the_steps_are_kept(user, monkeypa
         def fail(step):
             on_step(step)
             if step.index == 2:
-                raise MemoryError
+                raise RuntimeError  # a stage would outlive a MemoryError
 
-        return prviewer.refine(*arguments, on_step=fail, should_stop=should_stop)
+        try:
+            return prviewer.refine(*arguments, on_step=fail, should_stop=should_stop)
+        except RuntimeError:
+            raise MemoryError from None
 
     monkeypatch.setattr(computations, "refine", failing)
     user.open_example()
