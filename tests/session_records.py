@@ -89,6 +89,9 @@ def made_up_result(step_count=4, seed=0):
     diagnosis = Diagnosis(
         SideDiagnosis(SideStatus.NO_INTERIOR, 1e-20, ODD_TEXT, (direction,), auxiliary),
         SideDiagnosis(SideStatus.STRICTLY_FEASIBLE, 0.25, "", (interior,)),
+        never_strict=(ODD_TEXT,),
+        dependent=(("a", ODD_TEXT), ("b", "c", "d")),
+        runaway=((ODD_TEXT, -1.0),),
     )
     return Result(
         problem,

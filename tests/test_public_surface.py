@@ -54,6 +54,7 @@ FLAGS = {
     "batch": f"--json -o --output --scheduler --workers {SETTINGS} {SOLVER}",
     "verifier": "",
 }
+BLAME = "conflict never_strict dependent runaway"
 VALUES = "objective lower_bound upper_bound proved dimacs notes exact closed_form"
 
 
@@ -112,14 +113,14 @@ def test_flags(command):
 def test_json_keys():
     """Those of `batch` are pinned where it is run, in cli/test_other_commands.py."""
     of_a_run = words(
-        f"{VALUES} termination message start_dimacs probes rescalings seconds findings nearby objective_note"
+        f"{VALUES} termination message start_dimacs probes rescalings seconds findings nearby objective_note {BLAME}"
     )
     assert set(run("refine", *files_of("control"), "--json").json) == of_a_run
     assert set(run("show", RECORDED_SESSION, "--json").json) == of_a_run
     of_a_check = words(f"{VALUES} why_no_lower_bound why_no_upper_bound certificates failed_claims")
     assert set(run("check", *files_of("control"), "--json").json) == of_a_check
     diagnosis = run("diagnose", files_of("control")[0], "--json").json
-    assert set(diagnosis) == {"x_side", "y_side"}
-    for side in diagnosis.values():
+    assert set(diagnosis) == words(f"x_side y_side {BLAME}")
+    for side in (diagnosis["x_side"], diagnosis["y_side"]):
         assert set(side) == words("status margin message certificates")
         assert set(side["certificates"][0]) == words("kind side proved face")

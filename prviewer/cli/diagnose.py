@@ -33,10 +33,13 @@ def run(arguments: Namespace) -> int:
             result = replace(saved or _not_refined(problem, settings), diagnosis=diagnosis)
             all_written, _ = outputs.deliver(wanted, result, progress.say)
     if arguments.json:
-        json_objects.print_object(json_objects.diagnosis_object(diagnosis))
+        json_objects.print_object(json_objects.diagnosis_object(problem, diagnosis))
     else:
         terminal.answer(diagnosis_report(problem, diagnosis))
-    decided = SideStatus.UNDECIDED not in (diagnosis.x_side.status, diagnosis.y_side.status)
+    decided = diagnosis.conflict is not None or SideStatus.UNDECIDED not in (
+        diagnosis.x_side.status,
+        diagnosis.y_side.status,
+    )
     return BAD_INPUT if not all_written else ANSWERED if decided else ENDED_SHORT
 
 

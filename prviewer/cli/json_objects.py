@@ -11,6 +11,7 @@ from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.measures.closed_form import closed_form
 from prviewer.cli import terminal
 from prviewer.formats.points.exact_certificate import bounds_object
+from prviewer.model.conflict import END_NAMES, Conflict
 from prviewer.model.problem import Problem
 from prviewer.model.result import Certificate, Diagnosis, Exact, Nearby, Proof, Result, SideDiagnosis, exclusion
 
@@ -38,6 +39,7 @@ def run_object(result: Result) -> dict[str, Any]:
         "probes": int(result.probes),
         "rescalings": int(result.rescalings),
         "seconds": _number(result.seconds),
+        **_blame(result.problem, result.diagnosis),
         "findings": [finding.text for finding in findings(result)],
         "notes": result.problem.notes,
     }
@@ -60,8 +62,44 @@ def check_object(problem: Problem, found: "Audit", exact: Exact | None) -> dict[
     }
 
 
-def diagnosis_object(diagnosis: Diagnosis) -> dict[str, Any]:
-    return {"x_side": _side(diagnosis.x_side), "y_side": _side(diagnosis.y_side)}
+def diagnosis_object(problem: Problem, diagnosis: Diagnosis) -> dict[str, Any]:
+    return {"x_side": _side(diagnosis.x_side), "y_side": _side(diagnosis.y_side), **_blame(problem, diagnosis)}
+
+
+def _blame(problem: Problem, diagnosis: Diagnosis | None) -> dict[str, Any]:
+    return {
+        "conflict": diagnosis and diagnosis.conflict and _conflict(problem, diagnosis.conflict),
+        "never_strict": diagnosis.never_strict if diagnosis else [],
+        "dependent": diagnosis.dependent if diagnosis else [],
+        "runaway": dict(diagnosis.runaway if diagnosis else ()),
+    }
+
+
+def _conflict(problem: Problem, conflict: Conflict) -> dict[str, Any]:
+    members = [
+        {
+            "name": each.name,
+            "kind": each.kind,
+            "limit": each.limit,
+            "entries": each.entries,
+            "relax_by": _amount(each.relax_by),
+        }
+        for each in conflict.members
+    ]
+    shifts = [
+        {"name": problem.model.name_of(each), "limit": END_NAMES[each.end], "by": _amount(amount)}
+        for each, amount in conflict.shifts
+    ]
+    return {
+        "members": members,
+        "irreducible": conflict.irreducible,
+        "repair": _amount(conflict.repair),
+        "shifts": shifts,
+    }
+
+
+def _amount(value: Decimal | None) -> str | None:
+    return "inf" if value is not None and value.is_infinite() else _decimal(value)
 
 
 def _nearby(nearby: Nearby | None) -> dict[str, str] | None:

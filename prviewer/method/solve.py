@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 
 import numpy as np
 
 from prviewer.method.conclusion import conclude, so_far
+from prviewer.method.conflicts.explanation import explained
 from prviewer.method.evidence import Evidence
 from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
 from prviewer.method.stages.table import run_stages
@@ -18,6 +20,9 @@ from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
 from prviewer.numerics.threads import using_threads
+
+_EXPLAINING_SECONDS, _EXPLAINING_SHARE = 3.0, 3.0
+"""Naming the constraints to blame may take so long, and so many times the run's time besides."""
 
 _keeper: ContextVar[Callable[[Result], object] | None] = ContextVar("keeper", default=None)
 
@@ -59,4 +64,8 @@ def refine(
                 log.end(Termination.INTERRUPTED)
             except np.linalg.LinAlgError:
                 log.end(Termination.NUMERICAL_ERROR)
-            return conclude(evidence)
+            result = conclude(evidence)
+        if result.diagnosis is None:
+            return result
+        seconds = _EXPLAINING_SECONDS + _EXPLAINING_SHARE * result.seconds
+        return replace(result, diagnosis=explained(result.diagnosis, log, seconds), seconds=log.seconds)

@@ -65,6 +65,10 @@ class Cone:
     length: int
     """How many scalars it holds."""
     name: str = field(default="", compare=False)
+    owners: tuple[str, ...] = field(default=(), compare=False)
+    """The constraints of a modelling language that it stands for."""
+    is_auxiliary: bool = field(default=False, compare=False)
+    """Whether it only defines an atom of theirs."""
 
     @property
     def dual(self) -> Cone:

@@ -108,6 +108,26 @@ class Model:
                 names += self.cones[number].names(own - self.starts[number])
         return names
 
+    def cone_name(self, number: int) -> str:
+        """One that has none goes by its first and last scalars."""
+        ends = np.unique([self.starts[number], self.starts[number + 1] - 1])
+        return self.cones[number].name or f"cone of {' to '.join(self.names(ends))}"
+
+    def name_of(self, constraint: Constraint) -> str:
+        scalar, end = constraint
+        return self.cone_name(self.cone_of(scalar)) if end is None else self.names(np.array([scalar]))[0]
+
+    def gradients(self, scalars: Ints) -> Sparse:
+        """A row for each."""
+        rows, variables = np.flatnonzero(scalars >= self.width), np.flatnonzero(scalars < self.width)
+        row, entry = Sparse.selection(scalars[rows] - self.width, self.height).terms(self.a)
+        return Sparse.from_entries(
+            (len(scalars), self.width),
+            np.append(rows[row], variables),
+            np.append(self.a.columns[entry], scalars[variables]),
+            self.a.values[entry].followed_by(self.a.values.of(np.ones(len(variables)))),
+        )
+
     def rows(self, values: N, ray: bool = False) -> N:
         model = self.like(values)
         rows = model.a.times(values)

@@ -25,7 +25,7 @@ def titles(problem: Problem) -> list[str]:
     if problem.readouts:
         return [readout.title for readout in problem.readouts]
     model = problem.model
-    rows = ["Rows" if model.row_names else "Constraints"] * bool(model.height)
+    rows = ["Rows" if model.row_names and not model.row_cones[0].owners else "Constraints"] * bool(model.height)
     return ["Columns" if model.is_program else "Variables"] * bool(model.width) + rows
 
 

@@ -22,6 +22,7 @@ from prviewer.model.result import (
 )
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Origin, Solution
+from prviewer.session.conflicts import load_explanation
 from prviewer.session.hdf5.node import Node, pick
 from prviewer.session.hdf5.safety import open_session
 from prviewer.session.load_problem import load_problem
@@ -66,7 +67,11 @@ def _run(run: Node) -> Result:
         _certificates(run, problem),
         None
         if diagnosis is None
-        else Diagnosis(_side(diagnosis["x_side"], problem), _side(diagnosis["y_side"], problem)),
+        else Diagnosis(
+            _side(diagnosis["x_side"], problem),
+            _side(diagnosis["y_side"], problem),
+            **load_explanation(diagnosis, problem),
+        ),
         bounding_point,
         _nearby(run["nearby"], points) if "nearby" in run else None,
         tuple(map(tuple, run.floats("values_by_size", None, 2).tolist())) if "values_by_size" in run else (),

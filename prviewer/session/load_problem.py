@@ -1,6 +1,7 @@
 """The problem in a session, checked for everything that the method and the prover assume of one."""
 
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -105,6 +106,12 @@ def _cones(node: Node) -> tuple[list[Cone], list[str]]:
     cones = list(
         map(Cone, map(ConeKind, table.texts("kind", len(lengths))), lengths, table.texts("name", len(lengths)))
     )
+    if "owners" in node:
+        owners, numbers = [list[str]() for _ in cones], node["owners"].indices("cone", len(cones), None).tolist()
+        for number, name in zip(numbers, node["owners"].texts("name", len(numbers)), strict=True):
+            owners[number].append(name)
+        rows = zip(cones, owners, table.ints("is_auxiliary", len(cones)).tolist(), strict=True)
+        cones = [replace(cone, owners=tuple(own), is_auxiliary=bool(flag)) for cone, own, flag in rows]
     node.require(all(cone.length >= 0 and cone.is_possible for cone in cones), "has a cone of an impossible length")
     node.require(len(names) in cone_starts(cones), "has names that do not fit its cones")
     return cones, names

@@ -29,6 +29,7 @@ from prviewer.numerics.rational import Rational, exactly
 from prviewer.numerics.sparse import Sparse
 from prviewer.proof.reformulations.standard_form import StandardForm
 from prviewer.session import ABSENT, FILE_FORMAT, FILE_VERSION
+from prviewer.session.conflicts import explanation_tree
 from prviewer.session.hdf5.fraction_bytes import FractionBytes
 from prviewer.session.hdf5.tree import Joined, Tree, text_column, write_tree
 
@@ -102,7 +103,12 @@ def _run(result: Result) -> Tree:
             "seconds": float(result.proof.seconds),
         },
         "certificates": _numbered(map(_certificate, result.certificates)),
-        "diagnosis": diagnosis and {"x_side": _side(diagnosis.x_side), "y_side": _side(diagnosis.y_side)},
+        "diagnosis": diagnosis
+        and {
+            "x_side": _side(diagnosis.x_side),
+            "y_side": _side(diagnosis.y_side),
+            **explanation_tree(result.problem, diagnosis),
+        },
     }
 
 
@@ -169,7 +175,12 @@ def _model(form: Form) -> Tree:
 
 def _cones(cones: Sequence[Cone], names: Sequence[str]) -> Tree:
     table = {name: text_column([getattr(cone, name) for cone in cones]) for name in ("kind", "name")}
-    return {"cones": table | {"length": _ints([cone.length for cone in cones])}, "names": text_column(names)}
+    owners = {
+        "cone": _parents([len(cone.owners) for cone in cones]),
+        "name": text_column([name for cone in cones for name in cone.owners]),
+    }
+    numbers = {name: _ints([getattr(cone, name) for cone in cones]) for name in ("length", "is_auxiliary")}
+    return {"cones": table | numbers, "owners": owners, "names": text_column(names)}
 
 
 def _readout(readout: Readout) -> Tree:

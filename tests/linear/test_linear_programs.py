@@ -11,9 +11,10 @@ from small_programs import lp, problem_of
 import prviewer
 from prviewer import Settings, refine
 from prviewer.formats.problems.mps import read_mps
-from prviewer.method.linear import highs, simplex, vertex
+from prviewer.method.linear import highs, simplex
 from prviewer.method.linear.singleton_rows import Presolved
 from prviewer.model.blocks import Block, BlockKind
+from prviewer.model.linear import vertex
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD

@@ -40,7 +40,8 @@ def test_the_made_up_result_uses_every_field():
         for field in fields(record):
             differs = field.default is MISSING or plain(getattr(record, field.name)) != plain(field.default)
             used[type(record).__name__, field.name] = used.get((type(record).__name__, field.name)) or differs
-    assert [name for name, differs in used.items() if not differs] == [("Problem", "reformulation")]  # see test_model
+    unused = [name for name, differs in used.items() if not differs]
+    assert unused == [("Problem", "reformulation"), ("Diagnosis", "conflict")]  # see test_model and test_conflicts
 
 
 def test_nothing_is_lost(path):

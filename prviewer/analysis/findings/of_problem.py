@@ -6,6 +6,7 @@ import numpy as np
 
 from prviewer.analysis.findings.finding import Finding, Measure, ViewKey
 from prviewer.analysis.measures.statistics import row_norms
+from prviewer.analysis.summaries.blame import degeneracy_sentences
 from prviewer.analysis.summaries.feasibility import face_text, result_accounts
 from prviewer.analysis.wording.terms import SIDE_NAMES, names_of, program_of
 from prviewer.analysis.wording.words import capitalised, counted, rough
@@ -44,6 +45,8 @@ def data_findings(problem: Problem) -> Iterator[Finding]:
 
 
 def feasibility_findings(result: Result) -> Iterator[Finding]:
+    for text in degeneracy_sentences(result.diagnosis) if result.diagnosis else ():
+        yield Finding(text, ViewKey.FEASIBILITY, warning=True)
     for account in result_accounts(result):
         name = SIDE_NAMES[account.side] + (
             ", the side that you posed," if account.side is result.problem.side else ", the dual of your problem,"

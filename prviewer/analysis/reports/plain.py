@@ -5,6 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from prviewer.analysis.findings.gathering import findings
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.blame import (
+    HEADINGS,
+    conflict_sentence,
+    degeneracy_sentences,
+    member_row,
+    repair_sentence,
+)
 from prviewer.analysis.summaries.feasibility import diagnosis_accounts
 from prviewer.analysis.summaries.optimum import exact_lines, value_lines
 from prviewer.analysis.wording.digits import bound_lines, decimal_text, shown_digits
@@ -14,13 +21,14 @@ from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, error_names
 from prviewer.model.result import Diagnosis, Exact, Proof, Result
 
-_LINE_WIDTH = 100
+_LINE_WIDTH, _MOST_MEMBERS = 100, 40
 
 
 def text_report(result: Result) -> str:
     sections = [
         _wrapped(result.message),
         _aligned(summary_rows(result)),
+        *_conflict(result.problem, result.diagnosis),
         _columns(error_rows(result)) if may_have_optimum(result) else "",
         _bullets("Findings", [("!" if each.warning else "-", each.text) for each in findings(result)]),
         _bullets("Notes on the input", [("-", note) for note in result.problem.notes]),
@@ -44,7 +52,18 @@ def check_report(problem: Problem, quality: Quality, proof: Proof, exact: Exact 
 def diagnosis_report(problem: Problem, diagnosis: Diagnosis) -> str:
     accounts = diagnosis_accounts(problem, diagnosis)
     sides = (f"{each.title}: {each.status_text}\n{_aligned(each.lines, '  ')}" for each in accounts)
-    return _joined([_wrapped(problem_line(problem)), *sides])
+    blame = [*_conflict(problem, diagnosis), *map(_wrapped, degeneracy_sentences(diagnosis))]
+    return _joined([_wrapped(problem_line(problem)), *blame, *sides])
+
+
+def _conflict(problem: Problem, diagnosis: Diagnosis | None) -> list[str]:
+    if diagnosis is None or (conflict := diagnosis.conflict) is None:
+        return []
+    rows = [list(HEADINGS), *(member_row(problem.model, member) for member in conflict.members[:_MOST_MEMBERS])]
+    rooms = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "  ".join(map(str.ljust, row, rooms)).rstrip() for row in rows]
+    lines += ["  --json gives the others."] * (len(conflict.members) > _MOST_MEMBERS)
+    return [_wrapped(conflict_sentence(conflict)), "\n".join(lines), _wrapped(repair_sentence(problem.model, conflict))]
 
 
 def _joined(sections: Iterable[str]) -> str:

@@ -8,6 +8,7 @@ from prviewer.analysis.measures.statistics import statistics
 from prviewer.analysis.reports import markup
 from prviewer.analysis.reports.plain import error_cell, error_rows, summary_rows
 from prviewer.analysis.selection import may_have_optimum
+from prviewer.analysis.summaries.blame import HEADINGS, conflict_sentence, member_row, repair_sentence
 from prviewer.analysis.summaries.comparison import differences, in_effect, same_problem, strangers_text
 from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts
 from prviewer.analysis.summaries.start import start_report
@@ -32,6 +33,7 @@ def html_report(
     parts = [
         markup.element("p", result.message, "verdict"),
         markup.facts(summary_rows(result)),
+        markup.section("Conflict", _conflict(result)),
         "" if seeks_optimum else feasibility,
         markup.section("Findings", markup.bullets((each.text, "warning" * each.warning) for each in told)),
         markup.section("Errors", markup.table(error_rows(result))),
@@ -54,6 +56,16 @@ def _comparison(runs: Mapping[str, Result]) -> str:
     strangers = [name for name, run in runs.items() if not same_problem(run.problem, results[0].problem)]
     warning = markup.bullets([(strangers_text(strangers), "warning")] if strangers else [])
     return warning + markup.table([["", *runs], *([row.label, *row.cells] for row in differences(results))])
+
+
+def _conflict(result: Result) -> str:
+    if result.diagnosis is None or (conflict := result.diagnosis.conflict) is None:
+        return ""
+    model = result.problem.model
+    table = markup.table([HEADINGS, *(member_row(model, member) for member in conflict.members)])
+    return (
+        markup.element("p", conflict_sentence(conflict)) + table + markup.element("p", repair_sentence(model, conflict))
+    )
 
 
 def _account(account: SideAccount) -> str:

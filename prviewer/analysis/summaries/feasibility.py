@@ -6,7 +6,7 @@ import numpy as np
 
 from prviewer.analysis.measures.mosaic import Entry
 from prviewer.analysis.selection import may_have_optimum
-from prviewer.analysis.wording.terms import SIDE_NAMES, names_of, program_of
+from prviewer.analysis.wording.terms import SIDE_NAMES, names_of
 from prviewer.analysis.wording.words import counted, listed, rough
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
@@ -139,19 +139,9 @@ def _certificate_lines(problem: Problem, certificates: tuple[Certificate, ...]) 
     for number, certificate in enumerate(certificates, 1):
         label = "Certificate" if len(certificates) == 1 else f"Certificate {number}"
         lines.append((label, f"{_meaning(certificate)}, {_standing(certificate.proved)}"))
-        if certificate.kind is CertificateKind.RAY:
-            lines += _ray_lines(problem, certificate)
         if certificate.face:
             lines.append(("Face exposed", face_text(problem, certificate)))
     return lines
-
-
-def _ray_lines(problem: Problem, ray: Certificate) -> list[tuple[str, str]]:
-    """What a program's ray is made of, the largest entry first."""
-    if not program_of(problem) or not (entries := certificate_entries(problem, ray)):
-        return []
-    names = list(dict.fromkeys(entries[key] for key in sorted(entries, key=lambda key: -abs(ray.vector.hi[key]))))
-    return [("In conflict" if ray.side is problem.side else "Along the ray", listed(names, 12))]
 
 
 def _meaning(certificate: Certificate) -> str:

@@ -16,6 +16,7 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.utilities.psd_utils import TriangleKind
 
 from prviewer.bridges.budget import Budget
+from prviewer.bridges.cvxpy.conflict import constraints_in_conflict, duals_of_conflict, with_whole_conflict
 from prviewer.bridges.cvxpy.doubles import Doubles, in_doubles
 from prviewer.bridges.cvxpy.earlier_answer import KEPT, Answer, keep_clarabels_answer, recovered_start
 from prviewer.bridges.cvxpy.symmetry import symmetrised, with_even_equations
@@ -64,6 +65,8 @@ class CvxpySolver(ConicSolver):
         self.configure(options)
         self.result: Result | None = None
         """The latest run, in the sense of the user's objective."""
+        self.conflict: list[Any] = []
+        """If that model was infeasible, the constraints of its conflict."""
 
     def configure(self, options: dict[str, Any]) -> None:
         settings_in(options)
@@ -91,7 +94,7 @@ class CvxpySolver(ConicSolver):
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
     ) -> _Run:
-        self.result = None
+        self.result, self.conflict = None, []
         options = self._options | {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
         budget, model = Budget(settings_in(options)), model_with(solver_cache)
         maximised = model is not None and isinstance(model.objective, cvxpy.Maximize)
@@ -107,7 +110,8 @@ class CvxpySolver(ConicSolver):
         elif warm_start and model is not None:
             start = recovered_start(model, stuffed, translation)
         result = refine(problem, start, budget.left(), on_step=print if verbose else None)
-        self.result = replace(result, settings=budget.settings)
+        self.result = replace(with_whole_conflict(result, budget.left()), settings=budget.settings)
+        self.conflict = constraints_in_conflict(self.result, model)
         if verbose:
             print(self.result.message)
         return _Run(translation, self.result, names.visible)
@@ -126,6 +130,7 @@ class CvxpySolver(ConicSolver):
                 if each.side is problem.side:
                     vector = normalised(each.vector)
                     ray = translation.read(Solution(y=vector) if each.side is Side.X else Solution(vector), True)[1].hi
+                    ray = duals_of_conflict(translation, result, ray)
                     return failure_solution(status, stats, self._by_constraint(translation, ray, inverse_data))
             return failure_solution(status, stats)
         doubles = in_doubles(translation, result, solution.visible)

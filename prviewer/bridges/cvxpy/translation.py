@@ -13,7 +13,6 @@ from scipy import sparse
 
 from prviewer.bridges.cvxpy.users_model import Names
 from prviewer.formats.common.placeholders import looks_infinite
-from prviewer.model.cones import Cone, ConeKind
 from prviewer.model.errors import InputError
 from prviewer.model.model import Model, Point
 from prviewer.model.problem import Problem, Side
@@ -72,7 +71,7 @@ def translate(a: Any, b: Floats, c: Floats, d: float, dims: Any, maximised: bool
         raise InputError(f"the model holds a number of size {largest:g}, above the limit of {lossless.LARGEST:g}")
     entries, sense, (rows, columns) = a.tocoo(), -1 if maximised else 1, a.shape
     model = Model(
-        [Cone(ConeKind.FREE, columns)],
+        names.variable_cones,
         names.cones,
         Sparse.from_dense(DD.of(sense * c[None])),
         Sparse.from_entries(a.shape, entries.row, entries.col, DD.of(-entries.data)),
@@ -80,6 +79,7 @@ def translate(a: Any, b: Floats, c: Floats, d: float, dims: Any, maximised: bool
         maximise=maximised,
         offset=sense * Fraction(float(d)),
         variable_names=names.variables,
+        row_names=names.rows,
     )
     # Once free variables are eliminated, (P) has rows - columns constraints and (D) columns - dims.zero.
     as_x = rows > dims.zero and rows - columns < columns - dims.zero

@@ -1,6 +1,7 @@
 """The model as its user wrote it, and where its variables and constraints lie in CVXPY's conic program."""
 
 import inspect
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from cvxpy.constraints import SOC, NonNeg, SvecPSD, Zero
 from cvxpy.reductions.cvx_attr2constr import lower_value
 from scipy import sparse
 
+from prviewer.bridges.cvxpy.owners import labelled, owners_in, users_variables
 from prviewer.model.cones import Cone, ConeKind
 from prviewer.numerics.numbers import Bools, Floats
 
@@ -36,8 +38,11 @@ class Names(NamedTuple):
     """For each entry of CVXPY's stacked variable, such as X[0,1]."""
     visible: Bools
     """Whether the user may see its value."""
+    variable_cones: list[Cone]
     cones: list[Cone]
     """Of its rows, each named by the label of the user's constraint, or else by its place in their list."""
+    rows: list[str]
+    """For each linear row, which come first."""
 
 
 def names_in(stuffed: Any, model: cvxpy.Problem | None) -> Names:
@@ -45,26 +50,44 @@ def names_in(stuffed: Any, model: cvxpy.Problem | None) -> Names:
     all_found = bool(users) and users.keys() <= {variable.id for variable in stuffed.variables}
     names: list[str] = []
     visible: list[bool] = []
+    variable_cones, standing_in = [], users_variables(model) if model else {}
     for variable in sorted(stuffed.variables, key=lambda each: stuffed.var_id_to_col[each.id]):
         own = users.get(variable.id, variable)
         if own.size != variable.size and own.ndim == 2:  # a symmetric matrix, by its upper triangle
-            indices = np.transpose(np.triu_indices(own.shape[0])).tolist()
+            names += [f"{own.name()}[{i},{j}]" for i, j in np.transpose(np.triu_indices(own.shape[0])).tolist()]
         else:
-            shape = own.shape if own.size == variable.size else (variable.size,)
-            indices = [index[::-1] for index in np.ndindex(shape[::-1])]
-        names += [f"{own.name()}[{','.join(map(str, index))}]" if index else own.name() for index in indices]
+            names += _entries(own.name(), own.shape if own.size == variable.size else (variable.size,))
         visible += [variable.id in users or not all_found] * variable.size
-    return Names(names, np.array(visible, bool), list(_cones(stuffed, model)))
+        is_auxiliary = model is not None and variable.id not in standing_in
+        variable_cones.append(Cone(ConeKind.FREE, variable.size, own.name(), is_auxiliary=is_auxiliary))
+    return Names(names, np.array(visible, bool), variable_cones, *_rows(stuffed, model))
 
 
-def _cones(stuffed: Any, model: cvxpy.Problem | None) -> Iterator[Cone]:
-    successors, own = _chain(model).compose_constr_id_map() if model else {}, model.constraints if model else []
-    labels = {successors.get(each.id, each.id): each.label or f"constraints[{k}]" for k, each in enumerate(own)}
+def _rows(stuffed: Any, model: cvxpy.Problem | None) -> tuple[list[Cone], list[str]]:
+    owned, written = (owners_in(stuffed, model), labelled(model)) if model else ({}, {})
+    cones, names, uses = list[Cone](), list[str](), Counter[str]()
     for constraint in stuffed.constraints:
-        name, kind = labels.get(constraint.id, f"auxiliary {constraint.id}"), _KINDS[type(constraint)]
+        owners, is_auxiliary = owned.get(constraint.id, ((f"constraint {constraint.id}",), False))
+        name, kind, size = (
+            f"atom of {owners[0]}" if is_auxiliary else owners[0],
+            _KINDS[type(constraint)],
+            constraint.size,
+        )
+        uses[name] += 1
+        own, name = written.get(name), name if uses[name] == 1 else f"{name} (part {uses[name]})"
         count = len(constraint.cone_sizes()) if kind in (ConeKind.LORENTZ, ConeKind.PSD) else 1
-        kind = ConeKind.NONNEGATIVE if kind is ConeKind.LORENTZ and constraint.size == count else kind
-        yield from (Cone(kind, constraint.size // count, f"{name}[{k}]" if count > 1 else name) for k in range(count))
+        if kind in (ConeKind.ZERO, ConeKind.NONNEGATIVE):
+            names += _entries(name, () if size == 1 else own.shape if own is not None and own.size == size else (size,))
+        kind = ConeKind.NONNEGATIVE if kind is ConeKind.LORENTZ and size == count else kind
+        cones += [
+            Cone(kind, size // count, f"{name}[{k}]" if count > 1 else name, owners, is_auxiliary) for k in range(count)
+        ]
+    return cones, names
+
+
+def _entries(name: str, shape: tuple[int, ...]) -> list[str]:
+    """In CVXPY's order, with the first index running fastest."""
+    return [f"{name}[{','.join(map(str, index[::-1]))}]" if index else name for index in np.ndindex(shape[::-1])]
 
 
 def held_values(stuffed: Any, model: cvxpy.Problem) -> Floats:

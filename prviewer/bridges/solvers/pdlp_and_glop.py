@@ -15,8 +15,8 @@ from scipy import sparse
 
 from prviewer.bridges.solvers.exchange import Answer
 from prviewer.bridges.solvers.posed_program import PosedProgram
-from prviewer.method.linear.program import Program
 from prviewer.model.errors import InputError
+from prviewer.model.linear.program import Program
 from prviewer.numerics.numbers import Floats
 
 

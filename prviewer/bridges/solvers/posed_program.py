@@ -6,9 +6,9 @@ import numpy as np
 
 from prviewer.bridges.child import Message
 from prviewer.bridges.solvers.exchange import Answer
-from prviewer.method.linear.program import Program
 from prviewer.method.linear.singleton_rows import Presolved
 from prviewer.model.limits import Intervals
+from prviewer.model.linear.program import Program
 from prviewer.model.problem import Problem
 from prviewer.numerics.numbers import Floats
 from prviewer.numerics.rational import Rational

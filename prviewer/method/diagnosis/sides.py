@@ -8,6 +8,7 @@ import numpy as np
 
 from prviewer.method import messages
 from prviewer.method.conclusion import conclude, is_answered
+from prviewer.method.conflicts.explanation import explained, find_conflict
 from prviewer.method.diagnosis.auxiliary import Auxiliary
 from prviewer.method.evidence import Evidence
 from prviewer.method.feasibility import interior_point, side_diagnosis
@@ -21,6 +22,8 @@ from prviewer.method.stages.facial_reduction import phase_one_on
 from prviewer.method.stages.multiprecision import follow_the_path
 from prviewer.method.status import TooLarge
 from prviewer.method.thread_count import threads_for
+from prviewer.model.conflict import Conflict
+from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideDiagnosis, SideStatus, Termination
 from prviewer.model.settings import Settings
@@ -35,6 +38,7 @@ OnRun = Callable[[Side, Problem], object]
 NO_MARGIN = 1e-14
 """A side with less room than this has no interior to working precision."""
 
+_FEW = 20  # constraints, with which both sides are measured in no time
 _SETTLED = 0.999  # the ratio of the bounds on a margin that is known to three digits
 _NOTHING = 1e-25  # a margin that double-double cannot tell from zero
 _EFFORT = 1e-2  # the share of a run's long arithmetic that a margin is worth
@@ -51,6 +55,8 @@ def diagnose(
 ) -> Diagnosis:
     """Find whether each side is strictly feasible, infeasible or without interior, with certificates.
 
+    An infeasible problem gets its `conflict`; others get `never_strict`, `dependent` and `runaway`.
+
     `on_run(side, auxiliary_problem)` is called before each auxiliary run, whose steps then go to
     `on_step`. The limits in `settings` count all runs together; its tolerance and preset are not
     used. A limit, a stop or Ctrl+C leaves undecided what has not been decided by then.
@@ -60,7 +66,22 @@ def diagnose(
             problem, None, replace(settings or Settings(), tolerance=1e-16, preset="default"), None, should_stop
         )
         with clock.listening(limits.poll):
-            return Diagnosis(*(_Examiner(limits, side, on_run, on_step).diagnosis() for side in Side))
+            conflict = find_conflict(limits) if problem.is_linear and problem.model.is_polyhedral else None
+            if not (conflict and problem.m > _FEW and (sides := _settled_by(conflict, limits))):
+                sides = [_Examiner(limits, side, on_run, on_step).diagnosis() for side in Side]
+            return explained(Diagnosis(*sides, conflict=conflict), limits)
+
+
+def _settled_by(conflict: Conflict, limits: IterationLog) -> list[SideDiagnosis] | None:
+    """A linear program's conflict has its ray, and the room of the dual would take far longer to measure."""
+    problem, own = limits.problem, limits.problem.side
+    with clock.listening(None):
+        evidence = Evidence(IterationLog(problem, None, limits.settings))
+        ray = problem.form.restrict(Point(None, conflict.ray), ray=True).of(own.opposite)
+        if ray is None or not evidence.offer_ray(own, ray):
+            return None
+        passed_over = SideDiagnosis(SideStatus.UNDECIDED, 0.0, "It was not examined, as your problem is infeasible.")
+        return [side_diagnosis(evidence, own, evidence.rays[own]) if side is own else passed_over for side in Side]
 
 
 class _Examiner:

@@ -9,9 +9,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from prviewer.method.linear.program import Program
-from prviewer.method.linear.vertex import Basis, Vertex
 from prviewer.model.limits import LOWER, UPPER, Intervals
+from prviewer.model.linear.program import Program
+from prviewer.model.linear.vertex import Basis, Vertex
 from prviewer.numerics import clock
 from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import Rational, as_floats, binary_order
@@ -26,6 +26,7 @@ _OPTIONS = {
 _LARGEST_COST, _FURTHEST_LIMIT = 1e10, 1e15  # beyond these HiGHS fails, and they cannot matter to a vertex near by
 _SCALING_PASSES = 4  # geometric scaling gains little after these
 _PIVOTS_A_COLUMN = 100  # beyond which it is going round in circles
+_STILL_POSITIVE = 1e-4  # of an optimum, above which what is left of it is no rounding error
 _STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(4)], dtype=object)
 _AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)
 _INTERRUPTS = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt, highspy.cb.HighsCallbackType.kCallbackIpmInterrupt
@@ -53,6 +54,33 @@ class Proposer:
         highs = self._loaded(self._costs, self._ends)
         highs.setOptionValue("solver", "ipx")
         return self._optimal_basis(highs)
+
+    def by_simplex(self) -> Basis | None:
+        """By the dual simplex method, which is the quicker where the costs are those of violations."""
+        return self._optimal_basis(self._loaded(self._costs, self._ends))
+
+    def rough_duals(self) -> Floats:
+        """The reduced costs of all the quantities, at a vertex. They are zero if it finds none."""
+        highs = self._loaded(self._costs, self._ends)
+        if self._optimal_basis(highs) is None:
+            return np.zeros(len(self._costs))
+        return np.ldexp(highs.getSolution().col_dual, -self._units)
+
+    def sparse_duals(self) -> Floats:
+        """The same, once each row in turn has been dropped if the optimum stays positive without it."""
+        highs, rows = self._loaded(self._costs, self._ends), np.arange(self.program.width, len(self._costs))
+        if self._optimal_basis(highs) is None:
+            return np.zeros(len(self._costs))
+        duals, least = np.array(highs.getSolution().col_dual), _STILL_POSITIVE * highs.getObjectiveValue()
+        for row in rows[np.argsort(np.abs(duals[rows]))].tolist():
+            highs.changeColBounds(row, -np.inf, np.inf)
+            if duals[row]:
+                _listening(highs, highs.run)
+                if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getObjectiveValue() > least:
+                    duals = np.array(highs.getSolution().col_dual)
+                else:
+                    highs.changeColBounds(row, *self._ends[:, row])
+        return np.ldexp(duals, -self._units)
 
     def near(self, variables: Floats, duals: Floats | None) -> Basis | None:
         """By a crossover from this point, which keeps a vertex as it is, and then the simplex method."""

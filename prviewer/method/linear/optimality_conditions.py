@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prviewer.method.linear.program import Program
 from prviewer.model.limits import LOWER, Intervals
+from prviewer.model.linear.program import Program
 from prviewer.model.model import Model
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import Rational

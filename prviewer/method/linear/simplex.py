@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from prviewer.method.linear.program import Program
-from prviewer.method.linear.vertex import Basis, Vertex
 from prviewer.model.limits import LOWER, UPPER
+from prviewer.model.linear.program import Program
+from prviewer.model.linear.vertex import Basis, Vertex
 from prviewer.numerics import clock
 from prviewer.numerics.rational import ONE, ZERO, Rational
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prviewer.method.linear.program import Program
 from prviewer.model.limits import LOWER, UPPER, Intervals
+from prviewer.model.linear.program import Program
 from prviewer.model.model import Point
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution

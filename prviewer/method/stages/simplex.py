@@ -6,9 +6,9 @@ from itertools import chain, repeat
 from prviewer.method.evidence import Evidence
 from prviewer.method.linear.simplex import OnVertex, pivoted, proposer_for, refined, solved
 from prviewer.method.linear.singleton_rows import Presolved
-from prviewer.method.linear.vertex import Basis, Vertex
 from prviewer.method.status import Status
 from prviewer.model.activity import Activity, during
+from prviewer.model.linear.vertex import Basis, Vertex
 from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind

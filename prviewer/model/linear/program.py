@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prviewer.model.limits import LOWER, Intervals
+from prviewer.model.model import Model
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 
@@ -18,6 +19,11 @@ class Program:
     cost: Rational
     matrix: Sparse
     limits: Intervals
+
+    @staticmethod
+    def of(model: Model) -> Program:
+        """The linear part of a polyhedral one."""
+        return Program(Rational.of(model.exact.cost.dense()[0]).signed(model.sense), model.exact.a, model.intervals)
 
     @property
     def width(self) -> int:

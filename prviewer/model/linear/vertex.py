@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from prviewer.method.linear.program import Program
 from prviewer.model.limits import LOWER, UPPER
+from prviewer.model.linear.program import Program
 from prviewer.numerics.digit_lifting import ROUGH_BITS, SquareSystem
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import ZERO, Objects, Rational

@@ -1,0 +1,1 @@
+"""A linear program in exact fractions: its vertices, and the ranges over which a basis holds."""
