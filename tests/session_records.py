@@ -112,7 +112,7 @@ def made_up_result(step_count=4, seed=0):
         (direction, Certificate(CertificateKind.RAY, Side.Y, exact(7), True)),
         diagnosis,
         Solution(steps[1].point.x, deep.y),
-        Nearby(decimal(), Decimal("-0." + "3" * 5000), Decimal("1e2000"), decimal(), deep),
+        Nearby(decimal(), Decimal("-0." + "3" * 5000), Decimal("1e2000"), decimal(), deep, True),
         ((1.0, 2.5), (1e6, -0.5)),
         Exact(exact(7), None, HUGE, None),
         (Moment(0.0, Activity.CENTRING), Moment(0.25, Activity.PROBING, Gauge.XI, np.inf)),

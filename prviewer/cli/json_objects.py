@@ -26,6 +26,7 @@ def print_object(value: dict[str, Any]) -> None:
 def run_object(result: Result) -> dict[str, Any]:
     return {
         "termination": result.termination,
+        "verdict_proved": result.verdict_proved,
         "message": result.message,
         "objective": _decimal(result.objective),
         "objective_note": exclusion(result) or None,

@@ -16,6 +16,7 @@ from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, digits_for, measure, rounding_loss
 from prviewer.model.result import Nearby, Proof, Result, Termination
+from prviewer.model.sensitivity import MANY_ROUNDINGS, ROOT_OF_ROUNDING, change_of_value, infeasibility
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
 from prviewer.model.verdict import relative_width, scale_of, verdict
@@ -24,6 +25,7 @@ from prviewer.numerics.decimals import DIGITS
 from prviewer.proof.hints.spare_points import spare_points
 from prviewer.proof.nearby import values_by_size
 
+_ANOTHER_OPTIMUM = 1e-13  # from which the optimum on a face is not that of the data as written
 _ANOTHER_VALUE = 1e-3  # conditional bounds can be so wide as to hold a value that is plainly not the nearby problem's
 _ORDINARY_ERROR = 1e-9  # rounding a well-posed problem's solution costs less than this
 _ON_A_FACE = 1e-14  # and a lift from a face is worth trying for anything above this
@@ -107,28 +109,37 @@ def _prove_what_is_left(evidence: Evidence) -> None:
 
 
 def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
-    """It does if the bounds as written are missing, wide or elsewhere."""
-    nearby = evidence.nearby or evidence.earlier_nearby
-    if nearby is None or (evidence.log.settings.data != "rounded" and relative_width(evidence.problem, nearby) > 1):
+    """It does if the bounds as written are missing, wide or elsewhere, and rounding can account for a ray."""
+    nearby, problem = evidence.nearby or evidence.earlier_nearby, evidence.problem
+    if nearby is None or (evidence.log.settings.data != "rounded" and relative_width(problem, nearby) > 1):
         return None
+    if evidence.rays:
+        return nearby if _rounding_explains_rays(evidence, nearby) else None
     if not is_answered(evidence):
         return nearby
-    if evidence.rays:
-        return nearby if evidence.is_within_rounding(nearby.point, Fraction(0)) else None
-    written = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
-    distance = Fraction(abs(written - nearby.objective)) / scale_of(evidence.problem, written)
-    is_elsewhere = not nearby.lower_bound <= written <= nearby.upper_bound or distance > _ANOTHER_VALUE
-    return nearby if is_elsewhere else None
+    written = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(problem.side)
+    distance = Fraction(abs(written - nearby.objective)) / scale_of(problem, written)
+    is_elsewhere = distance > (_ANOTHER_OPTIMUM if nearby.is_on_a_face else _ANOTHER_VALUE)
+    return nearby if is_elsewhere or not nearby.lower_bound <= written <= nearby.upper_bound else None
+
+
+def _rounding_explains_rays(evidence: Evidence, nearby: Nearby) -> bool:
+    """The point must get past them, and must itself be nearly feasible."""
+    quality = measure(evidence.problem, evidence.nearby_point or nearby.point)
+    is_feasible = all(infeasibility(quality, side) <= ROOT_OF_ROUNDING for side in evidence.rays)
+    return evidence.problem.looks_rounded and is_feasible and evidence.rounding_lets_past_rays(nearby.point)
 
 
 def _is_meant(evidence: Evidence, nearby: Nearby) -> bool:
     """The nearby problem is the answer only if rounding can account for the difference. On exact data it is a trap."""
-    if evidence.log.settings.data != "rounded" or not evidence.problem.looks_rounded:
+    problem = evidence.problem
+    if evidence.log.settings.data != "rounded" or not problem.looks_rounded:
         return False
-    value = evidence.best_point(evidence.bounds.proof(DIGITS))[1].objective(evidence.problem.side)
-    return not is_answered(evidence) or evidence.is_within_rounding(
-        nearby.point, abs(Fraction(value - nearby.objective))
-    )
+    if evidence.rays or not is_answered(evidence):
+        return True
+    point, quality = evidence.best_point(evidence.bounds.proof(DIGITS))
+    change = abs(quality.objective(problem.side) - nearby.objective)
+    return not MANY_ROUNDINGS * change_of_value(problem, point, nearby.point) < change
 
 
 def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
@@ -146,7 +157,6 @@ def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
         claimed = earlier.proof if earlier else Proof()
         quality = _inside(claimed, proof, problem, quality, tolerance)
         proof = _widened(problem, proof, quality.objective(problem.side), tolerance, claimed)
-    bounding = Solution.by_side(lambda side: evidence.bounds.best[side].point if side in evidence.bounds.best else None)
     return Result(
         problem,
         log.start,
@@ -162,7 +172,7 @@ def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
         log.seconds,
         log.probes + (earlier.probes if earlier else 0),
         sum(len(step.rescalings) for step in log.steps),
-        bounding_point=replace(bounding, digits=digits),
+        bounding_point=replace(evidence.bounding_point(), digits=digits),
         nearby=nearby,
         exact=evidence.exact,
     )

@@ -18,21 +18,19 @@ from prviewer.model.activity import Activity, Gauge, during
 from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, digits_for, in_enough_digits, measure
 from prviewer.model.result import Certificate, CertificateKind, Exact, Nearby, Proof, SideDiagnosis
+from prviewer.model.sensitivity import lets_past
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import target_gap, true_error
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS, to_decimal
 from prviewer.numerics.numbers import Numbers
-from prviewer.numerics.rational import normalised
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
 from prviewer.proof.face_search import partially_reduced, reduced_near
-from prviewer.proof.nearby import Jansson
 from prviewer.proof.prover import Feasible
 from prviewer.proof.reformulations.faces import Faces
 
-_MANY_ROUNDINGS = 100  # data that were computed are off by several units in their last place
 _LARGEST_ENTRY = 1e150  # of a point that is returned, so that whatever reads it can square it
 
 
@@ -56,6 +54,7 @@ class Evidence:
         """Points that are proved strictly feasible on their side's face."""
         self.rays: dict[Side, tuple[Certificate, ...]] = {}
         """Each after the reducing directions that lead to it."""
+        self.suspected_rays: dict[Side, tuple[Certificate, ...]] = {}
         self.rays_as_meant: dict[Side, Certificate] = {}
         """Rays to within the rounding of the data. They show nothing of the data as written."""
         self.start = log.given
@@ -113,17 +112,29 @@ class Evidence:
         return self.faces.restrict(Solution.by_side(lambda side: self.interior[side].point))
 
     @during(Activity.PROVING)
-    def offer_ray(self, side: Side, vector: Numbers, if_only_checked: bool = False) -> bool:
-        """Whether it shows that side to be infeasible."""
-        ray = proved_ray(self.faces.core, side, vector)
-        if ray is None and not (if_only_checked and passes_as_ray(self.faces.core, side, vector)):
-            return False
-        lifted = self.faces.lift_exactly(side.opposite, vector if ray is None else ray)
-        self.rays[side] = (
-            *self.faces.certificates(side),
-            Certificate(CertificateKind.RAY, side, lifted, ray is not None),
-        )
-        return True
+    def offer_ray(self, side: Side, vector: Numbers) -> bool:
+        """Whether it proves that side to be infeasible."""
+        if (ray := proved_ray(self.faces.core, side, vector)) is not None:
+            self.rays[side] = self._chain(side, ray, proved=True)
+        return ray is not None
+
+    def suspect_ray(self, side: Side, vector: Numbers) -> bool:
+        """Whether it passes the check of a ray that may be irrational. No verdict rests on it until it is believed."""
+        if passes := passes_as_ray(self.faces.core, side, vector):
+            self.suspected_rays[side] = self._chain(side, vector, proved=False)
+        return passes
+
+    def believe_ray(self, side: Side) -> bool:
+        """Call once long arithmetic has failed to refute it. A proved point, the start included, still does."""
+        if side in self.suspected_rays and side not in self.bounds.best:
+            self.bounds.offer(self.faces.first(0), side, self.log.best.of(side))
+        if side in self.suspected_rays and side not in self.bounds.best:
+            self.rays[side] = self.suspected_rays.pop(side)
+        return side in self.rays
+
+    def _chain(self, side: Side, ray: Numbers, proved: bool) -> tuple[Certificate, ...]:
+        lifted = self.faces.lift_exactly(side.opposite, ray)
+        return *self.faces.certificates(side), Certificate(CertificateKind.RAY, side, lifted, proved)
 
     @during(Activity.SEEKING_A_FACE)
     def offer_direction(self, side: Side, direction: Numbers) -> bool:
@@ -201,32 +212,12 @@ class Evidence:
         assert best is not None
         return best
 
-    def is_sensitive(self, change: Fraction) -> bool:
-        """Whether the rounding of the data could move the value so much, or let an ordinary point past a ray."""
-        units = self.problem.units
-        return self.is_within_rounding(Solution(DD.of(np.ldexp(1.0, units.x)), DD.of(np.ldexp(1.0, units.y))), change)
+    def rounding_lets_past_rays(self, point: Solution) -> bool:
+        return all(lets_past(self.problem, chain, point) for chain in self.rays.values())
 
-    def is_within_rounding(self, other: Solution, change: Fraction) -> bool:
-        """Whether the rounding of the data could let `other` past the rays, or past the best point by so much value.
-
-        For the data as written, a face that holds exactly is part of the answer. The reducing directions, which make
-        the best point huge, then do not count.
-        """
-        problem, jansson = self.problem, Jansson(self.problem)
-        if not jansson.is_doubtful:
-            return False
-        for side, chain in self.rays.items():
-            ray = normalised(chain[-1].vector)
-            alone = Solution(y=ray) if side is Side.X else Solution(x=ray)
-            doubt = jansson.sensitivity(alone, Solution(other.x) if side is Side.X else Solution(y=other.y))
-            doubt -= jansson.sensitivity(Solution(other.x) if side is Side.X else Solution(y=other.y))
-            if len(chain) == 1 and abs(problem.value_of(side.opposite, ray)) > _MANY_ROUNDINGS * doubt:
-                return False
-        if len(self.bounds.best) == 2 and self.faces.links and self.log.settings.data == "exact":
-            best = Solution.by_side(lambda side: self.bounds.best[side].point)
-        else:
-            best = self.best_point(self.bounds.proof(DIGITS))[0]
-        return bool(self.rays) or not _MANY_ROUNDINGS * jansson.sensitivity(best, other) < change
+    def bounding_point(self) -> Solution:
+        """What the proof was given: with no reducing direction added, which can make the best point huge."""
+        return Solution.by_side(lambda side: self.bounds.best[side].point if side in self.bounds.best else None)
 
     def record_unproved(self, kind: StepKind, pair: Solution, digits: int) -> None:
         """A step of a long stage, in the digits that the tolerance asks for."""
@@ -266,6 +257,7 @@ class Evidence:
     def _proved(self, side: Side, point: Numbers | None, strict: bool) -> Feasible | None:
         if (feasible := self.bounds.offer(self.faces, side, point, strict)) is not None:
             self.log.show_bound(side, self.problem.user_value(feasible.value))
+            self.suspected_rays.pop(side, None)
             if strict and point is not None:
                 self.interior[side] = Bound(feasible.value, self.faces, side, point)
         return feasible

@@ -55,6 +55,8 @@ def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...
         return SideDiagnosis(
             SideStatus.UNDECIDED, 0.0, messages.infeasible_as_meant(side), (evidence.rays_as_meant[side],)
         )
+    if side in evidence.suspected_rays:
+        return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.suspected(side), evidence.suspected_rays[side][-1:])
     if directions := evidence.faces.of(side):
         feasible = side in evidence.interior and (side is problem.side or not evidence.faces.of(side.opposite))
         return SideDiagnosis(SideStatus.NO_INTERIOR, 0.0, messages.no_interior(side, len(directions), feasible), chain)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from prviewer.model.problem import Side
-from prviewer.model.result import Certificate, CertificateKind, Result, SideStatus, Termination, exclusion
+from prviewer.model.result import Certificate, CertificateKind, Nearby, Result, SideStatus, Termination, exclusion
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
-from prviewer.model.verdict import answers_for_nearby
+from prviewer.model.verdict import unproved_rays
 from prviewer.proof.certificates import RAY_DEFECT
 
 NAMES = {Side.X: "(P)", Side.Y: "(D)"}
@@ -22,9 +22,34 @@ _AS_WRITTEN = "taken exactly as written, the optimum is proved to be "
 def of_run(run: Result) -> str:
     """The outcome, its evidence and the next move."""
     if run.termination.answered and run.termination is not Termination.OPTIMAL:
-        return " ".join(filter(None, [_no_optimum(run), _nearby(run)]))
-    sentences = [_outcome(run), _progress(run), _advice(run), _bounds(run), *_sides(run), _size(run), _nearby(run)]
-    return " ".join(filter(None, sentences))
+        return " ".join(filter(None, [decided_by_rounding(run), _no_optimum(run), _nearby(run)]))
+    sentences = [decided_by_rounding(run), _outcome(run), _progress(run), _advice(run), _bounds(run), *_sides(run)]
+    return " ".join(filter(None, [*sentences, _size(run), _nearby(run)]))
+
+
+def decided_by_rounding(run: Result) -> str:
+    """The first sentence, if the data as written and the data that were meant have different verdicts."""
+    rays, has_ray = unproved_rays(run), run.termination.answered and run.termination is not Termination.OPTIMAL
+    if not run.problem.looks_rounded:
+        return ""
+    if rays and not has_ray and (run.proved or run.settings.data == "rounded"):
+        meant = "infeasible" if rays[0].side is run.problem.side else "unbounded or infeasible"
+        alone = "Only the rounding of the data gives this problem an optimum: to within that" * run.proved
+        return f"{alone or 'To within the rounding of the data'}, it seems {meant}."
+    if has_ray and run.nearby is not None:
+        value, doubt = nearby_value(run.nearby)
+        verdict = f"Only the rounding of the data makes this problem {run.termination.replace('_', ' ')}"
+        return f"{verdict}: the value meant seems to be {value}, to within {doubt}, which --data rounded answers with."
+    return ""
+
+
+def nearby_value(nearby: Nearby) -> tuple[str, str]:
+    """The value, and how far that very text may be from either bound."""
+    width = Context(1, ROUND_CEILING).subtract(nearby.upper_bound, nearby.lower_bound)
+    digits = 12 if nearby.is_on_a_face else 9
+    shown = Context(min(max(nearby.objective.adjusted() - width.adjusted() + 2, digits), 16)).plus(nearby.objective)
+    up = Context(1, ROUND_CEILING)
+    return f"{shown:g}", f"{max(up.subtract(nearby.upper_bound, shown), up.subtract(shown, nearby.lower_bound)):g}"
 
 
 def as_written(relation: str, bound: Decimal) -> str:
@@ -38,7 +63,7 @@ def _outward(relation: str, bound: Decimal) -> str:
 def _outcome(run: Result) -> str:
     match run.termination:
         case Termination.OPTIMAL:
-            return "Refined."
+            return "Refined, for the data as they were meant." if run.answers_for_nearby else "Refined."
         case Termination.TIME_LIMIT:
             is_early = run.seconds < 0.9 * (run.settings.time_limit_seconds or 0)
             return "The next step would have overrun the time limit." if is_early else "Time ran out."
@@ -48,6 +73,8 @@ def _outcome(run: Result) -> str:
             return "Stopped, with the best point kept."
         case Termination.NUMERICAL_ERROR:
             return "A stage broke down, and the best point is kept."
+    if run.proved and unproved_rays(run):
+        return "The point that was found is feasible only as the last bits of the data fell."
     if run.quality.worst_error <= run.settings.tolerance:
         return "The errors are small, but no bounds confirm the value."
     return f"Stalled short of the tolerance {run.settings.tolerance:g}."
@@ -76,7 +103,7 @@ def _bounds(run: Result) -> str:
         relation, bound = ("at least", lower) if excluded.startswith("below") else ("at most", upper)
         assert bound is not None
         return f"This point's value is not the optimum, which is proved to be {relation} {_outward(relation, bound)}."
-    if lower is None or upper is None or answers_for_nearby(run):
+    if lower is None or upper is None or run.answers_for_nearby:
         return ""
     if run.termination is Termination.OPTIMAL:
         return "Both bounds are proved."
@@ -121,21 +148,22 @@ def _size(run: Result) -> str:
 def _nearby(run: Result) -> str:
     if (nearby := run.nearby) is None:
         return ""
-    doubt = Context(1, ROUND_CEILING).subtract(nearby.upper_bound, nearby.lower_bound)
-    digits = min(max(nearby.objective.adjusted() - doubt.adjusted() + 2, 9), 16)
-    among = (
-        f"Among points of size up to {nearby.size:g} the value is {nearby.objective:.{digits}g}, to within {doubt:g}"
-    )
+    value, doubt = nearby_value(nearby)
+    among = f"Among points of size up to {nearby.size:g} the value is {value}, to within {doubt}"
     rays = [each for each in run.certificates if each.kind is CertificateKind.RAY]
     told = [why for why in (run.proof.why_no_lower, run.proof.why_no_upper) if why.startswith(_AS_WRITTEN)]
-    if answers_for_nearby(run) and (rays or told):
+    if run.answers_for_nearby and nearby.is_on_a_face:
+        among = f"To within their rounding the data have no interior, and on that face the optimum is {value}"
+    if run.answers_for_nearby and (rays or told):
         written = told[0] if told else f"taken exactly as written, {NAMES[rays[0].side]} is infeasible"
         why = "that comes from the rounding of the data, as far as can be told"
         return f"{among}, and that is the answer given. But {written}: {why}."
-    if answers_for_nearby(run):
-        return f"{among}, whatever the rounding of the data."
+    if run.answers_for_nearby:
+        return f"{among}." if nearby.is_on_a_face else f"{among}, whatever the rounding of the data."
     lower, upper = run.lower_bound, run.upper_bound
-    if rays or (lower is not None and lower > nearby.upper_bound) or (upper is not None and upper < nearby.lower_bound):
+    if decided_by_rounding(run):
+        return ""
+    if (lower is not None and lower > nearby.upper_bound) or (upper is not None and upper < nearby.lower_bound):
         differs = f"{among}. The data as written differ from that by way of huge points or tiny margins"
         if run.settings.data == "rounded" or not run.problem.looks_rounded:
             return f"{differs}, and no rounding of them accounts for it."
@@ -145,12 +173,16 @@ def _nearby(run: Result) -> str:
 
 def _no_optimum(run: Result) -> str:
     side = run.problem.side if run.termination is Termination.INFEASIBLE else run.problem.side.opposite
-    shown = _evidence([each for each in run.certificates if each.side is side])
+    shown, is_ = (
+        _evidence([each for each in run.certificates if each.side is side]),
+        "is" if run.verdict_proved else "seems",
+    )
+    subject = "As written, it" if decided_by_rounding(run) else "The problem"
     if run.termination is Termination.INFEASIBLE:
-        return f"The problem is infeasible: no point meets its constraints. {shown}"
+        return f"{subject} {is_} infeasible{': no point meets its constraints' * run.verdict_proved}. {shown}"
     if run.termination is Termination.UNBOUNDED:
-        return f"The problem is unbounded: it has a feasible point, and its dual is infeasible. {shown}"
-    return f"The problem is infeasible or unbounded: its dual is infeasible. {shown} No feasible point was found."
+        return f"{subject} {is_} unbounded: it has a feasible point, and its dual {is_} infeasible. {shown}"
+    return f"{subject} {is_} infeasible or unbounded: its dual {is_} infeasible. {shown} No feasible point was found."
 
 
 def _evidence(chain: Sequence[Certificate]) -> str:
@@ -165,7 +197,11 @@ def _evidence(chain: Sequence[Certificate]) -> str:
 
 
 def infeasible(chain: Sequence[Certificate]) -> str:
-    return f"{NAMES[chain[0].side]} is infeasible. {_evidence(chain)}"
+    return f"{NAMES[chain[0].side]} {'is' if chain[-1].proved else 'seems'} infeasible. {_evidence(chain)}"
+
+
+def suspected(side: Side) -> str:
+    return f"{NAMES[side]} may be infeasible: it has a ray to 20 digits, which could be neither proved nor refuted."
 
 
 def infeasible_as_meant(side: Side) -> str:

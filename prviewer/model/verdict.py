@@ -16,10 +16,13 @@ from prviewer.model.result import (
     Termination,
     exclusion,
 )
+from prviewer.model.sensitivity import ROOT_OF_ROUNDING, error_of_rounding
 
 _CONFIRMING = 10
 """Bounds confirm a value if they are no further apart than this many tolerances, at the problem's scale."""
 
+_NEARBY_ERROR = 1e-12
+"""A nearby problem's point may have errors as large as rounding can cause, but no larger than this."""
 _NEARBY_CONFIRMING = 1e-9
 """The bounds of `nearby` allow for the rounding of the data, magnified by the size of the point."""
 _SMALLEST_SHARE = Fraction(1, 10**6)  # of the data's own scale, down to which a value gets digits of its own
@@ -30,13 +33,13 @@ def verdict(run: Result, halt: Termination | None = None) -> Termination:
     own, other = (_chain(run, side) for side in (run.problem.side, run.problem.side.opposite))
     if _is_optimal(run):
         return Termination.OPTIMAL
-    if not answers_for_nearby(run):
+    if not run.answers_for_nearby:
         if CertificateKind.RAY in own:
             return Termination.INFEASIBLE
         if CertificateKind.RAY in other and CertificateKind.INTERIOR_POINT in own:
             return Termination.UNBOUNDED
         if other == [CertificateKind.RAY]:  # after reducing directions, a ray leaves room for a finite optimum
-            return Termination.UNBOUNDED if _own_side_is_feasible(run) else Termination.INFEASIBLE_OR_UNBOUNDED
+            return Termination.UNBOUNDED if _has_bound(run, run.problem.side) else Termination.INFEASIBLE_OR_UNBOUNDED
     lacks_interior = CertificateKind.REDUCING_DIRECTION in (*own, *other) or run.nearby is not None
     return halt or (Termination.NO_INTERIOR if lacks_interior else Termination.STALLED)
 
@@ -46,14 +49,9 @@ def is_optimal_to(run: Result, tolerance: float) -> bool:
     return _is_optimal(replace(run, settings=replace(run.settings, tolerance=max(tolerance, run.settings.tolerance))))
 
 
-def answers_for_nearby(run: Result) -> bool:
-    """Whether the run's point and objective are those of the problem that the data were rounded from."""
-    return run.settings.data == "rounded" and run.nearby is not None and run.objective == run.nearby.objective
-
-
-def rays_as_meant(run: Result) -> list[Certificate]:
-    """Rays to within the rounding of the data, the user's side first. No verdict rests on them."""
-    sides = (run.diagnosis.x_side, run.diagnosis.y_side) if run.diagnosis and not run.termination.answered else ()
+def unproved_rays(run: Result) -> list[Certificate]:
+    """Those that no verdict rests on, the user's side first: suspected ones, or rays to within rounding."""
+    sides = (run.diagnosis.x_side, run.diagnosis.y_side) if run.diagnosis else ()
     rays = [each for side in sides if side.status is SideStatus.UNDECIDED for each in side.certificates]
     return sorted(rays, key=lambda ray: ray.side is not run.problem.side)
 
@@ -82,19 +80,28 @@ def true_error(problem: Problem, quality: Quality, bounds: Proof) -> float:
 
 
 def _is_optimal(run: Result) -> bool:
-    if not run.quality.worst_error <= run.settings.tolerance or exclusion(run):
+    tolerance = run.settings.tolerance
+    if exclusion(run) or (run.settings.data == "rounded" and unproved_rays(run)):
         return False
-    if run.nearby is not None and answers_for_nearby(run):
-        return relative_width(run.problem, run.nearby) <= max(_NEARBY_CONFIRMING, _CONFIRMING * run.settings.tolerance)
-    return relative_width(run.problem, run.proof) <= _CONFIRMING * run.settings.tolerance
+    if run.nearby is None or not run.answers_for_nearby:
+        return (
+            run.quality.worst_error <= tolerance and relative_width(run.problem, run.proof) <= _CONFIRMING * tolerance
+        )
+    if run.nearby.is_on_a_face:
+        return run.quality.worst_error <= ROOT_OF_ROUNDING
+    is_accurate = run.quality.worst_error <= max(
+        tolerance, min(error_of_rounding(run.problem, run.solution), _NEARBY_ERROR)
+    )
+    return is_accurate and relative_width(run.problem, run.nearby) <= max(_NEARBY_CONFIRMING, _CONFIRMING * tolerance)
 
 
 def _chain(run: Result, side: Side) -> list[CertificateKind]:
-    return [certificate.kind for certificate in run.certificates if certificate.side is side]
+    """A ray that is only checked gives way to a feasible point that is proved."""
+    return [each.kind for each in run.certificates if each.side is side and (each.proved or not _has_bound(run, side))]
 
 
-def _own_side_is_feasible(run: Result) -> bool:
-    is_upper = (run.problem.side is Side.X) == (run.problem.sign > 0)
+def _has_bound(run: Result, side: Side) -> bool:
+    is_upper = (side is Side.X) == (run.problem.sign > 0)
     return (run.proof.upper_bound if is_upper else run.proof.lower_bound) is not None
 
 

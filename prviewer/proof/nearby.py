@@ -55,18 +55,6 @@ class Jansson:
             for ball, doubt in zip(balls, self._doubts, strict=True)
         )
 
-    def sensitivity(self, *points: Solution) -> float:
-        """About how far the doubt in the data can move the value that any X and any y among these give together."""
-        problem, (c, a, b) = self._problem, self._doubts
-        x, y = (
-            np.abs([each.hi for each in parts]).max(0) for parts in zip(*(p.pair(problem) for p in points), strict=True)
-        )
-        return float(c @ x + b @ y + a @ (y[problem.a.rows] * x[problem.a.columns]))
-
-    @property
-    def is_doubtful(self) -> bool:
-        return any(part.any() for part in self._doubts)
-
     def estimated_width(self, point: Solution, quality: Quality) -> float:
         """Of the bounds that a point would give. Infinite unless it is nearly optimal."""
         if not quality.worst_error <= _NEARLY_OPTIMAL:

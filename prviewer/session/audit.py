@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from prviewer.model.result import (
     CertificateKind,
     Diagnosis,
     Exact,
+    Nearby,
     Proof,
     Result,
     SideDiagnosis,
@@ -46,6 +48,9 @@ from prviewer.session.rechecks import (
 _MARGIN = 10
 """One digit. A second run aims this far beyond the saved tolerance, so that its bounds can fall inside those claimed.
 A bracket this much wider than the tolerance can still judge a bound, and a slack this much narrower cannot hide one."""
+
+_SAME_FACE = Fraction(1, 10**11)
+"""Of the problem's scale, by which two runs may differ on the value of a face that the data have only roughly."""
 
 _SECONDS = (10.0, 600.0)
 """A second run may take as long as the saved one did, within these limits."""
@@ -201,20 +206,31 @@ class _Auditor:
             return
         lower, upper = _bracket(proof)
         widened = Proof(None if lower is None else min(lower, value), None if upper is None else max(upper, value))
-        settings = saved.settings if self._problem.looks_rounded else replace(saved.settings, data="exact")
-        facts = replace(saved, lower_bound=None, upper_bound=None, proof=widened, settings=settings)
-        found = verdict(replace(facts, certificates=self._unrefuted(proof)))
+        facts = replace(saved, lower_bound=None, upper_bound=None, proof=widened, nearby=self._nearby)
+        found = verdict(replace(facts, certificates=tuple(self._in_turn)))
         shown = {found} | {second_ending} - {Termination.OPTIMAL}
         if shown & {Termination.INFEASIBLE, Termination.UNBOUNDED}:
             shown.add(Termination.INFEASIBLE_OR_UNBOUNDED)
         if claimed not in shown:
             yield f"its points and certificates make it {found}, not {claimed}"
 
-    def _unrefuted(self, proof: Proof) -> tuple[Certificate, ...]:
-        """A ray that is only checked gives way to a feasible point that is proved."""
-        own = self._problem.side
-        bound = proof.upper_bound if (own is Side.X) == (self._problem.sign > 0) else proof.lower_bound
-        return tuple(each for each in self._in_turn if each.proved or each.side is not own or bound is None)
+    @cached_property
+    def _nearby(self) -> Nearby | None:
+        """A face that holds only to within rounding has no certificate, so a second run must come to the same value."""
+        from prviewer.method.solve import refine
+
+        saved, claimed = self._saved, self._saved.nearby
+        if claimed is None or not claimed.is_on_a_face:
+            return claimed
+        settings = replace(saved.settings, time_limit_seconds=self._settings.time_limit_seconds)
+        found = refine(self._problem, saved.start, settings, should_stop=self._should_stop).nearby
+        slack = _SAME_FACE * scale_of(self._problem, claimed.objective)
+        return replace(
+            claimed,
+            is_on_a_face=bool(
+                found and found.is_on_a_face and abs(excess(found.objective, claimed.objective)) <= slack
+            ),
+        )
 
     def _false_statuses(self) -> Iterator[str]:
         for side, told in _sides(self._saved.diagnosis):

@@ -92,7 +92,8 @@ def _nearby(node: Node, points: list[Solution]) -> Nearby:
     values = [node.decimal(name) for name in ("objective", "lower_bound", "upper_bound", "size")]
     node.require(None not in values, "lacks a number")
     objective, lower, upper, size = (value for value in values if value is not None)
-    return Nearby(objective, lower, upper, size, pick(points, [node.integer("point")])[0])
+    is_on_a_face = node.has_attribute("is_on_a_face") and bool(node.integer("is_on_a_face"))
+    return Nearby(objective, lower, upper, size, pick(points, [node.integer("point")])[0], is_on_a_face)
 
 
 def _exact(node: Node, problem: Problem) -> Exact:

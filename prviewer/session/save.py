@@ -123,7 +123,7 @@ def _activity(moments: Sequence[Moment]) -> Tree:
 
 def _nearby(nearby: Nearby, points: _Pool) -> Tree:
     numbers = {name: _decimal(getattr(nearby, name)) for name in ("objective", "lower_bound", "upper_bound", "size")}
-    return {**numbers, "point": points.add(nearby.point)}
+    return {**numbers, "point": points.add(nearby.point), "is_on_a_face": nearby.is_on_a_face}
 
 
 def _exact(exact: Exact) -> Tree:

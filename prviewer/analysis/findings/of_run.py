@@ -17,7 +17,6 @@ from prviewer.formats.points.fitting import doubts_about, seems_to_solve_another
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality
 from prviewer.model.solution import Solution
-from prviewer.model.verdict import answers_for_nearby
 
 _GROWTH, _FALL = 10, 1e3  # a variable that grows so much while the error falls so much may not be converging
 _LARGE = 1e3  # growth below this size is only the way to a moderate optimum
@@ -74,7 +73,7 @@ def unbacked_findings(selection: Selection) -> Iterator[Finding]:
     lower, upper = selection.lower_bound is None, selection.upper_bound is None
     if not (lower or upper) or not selection.is_near_optimum:
         return
-    if len(selection.result.steps) == 1 or (selection.is_last and answers_for_nearby(selection.result)):
+    if len(selection.result.steps) == 1 or (selection.is_last and selection.result.answers_for_nearby):
         return  # nothing has looked for a bound yet, or the bounds that matter are the nearby ones
     if lower and upper:
         lack = "No point has been shown to back either bound"

@@ -1,13 +1,16 @@
 """A run's verdict in one or two plain sentences, and how far it can be trusted."""
 
 from decimal import ROUND_CEILING, Decimal
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from prviewer.analysis.selection import may_have_optimum
-from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text, width, width_text
+from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text, width
 from prviewer.analysis.wording.words import counted, ending_words, rough
-from prviewer.model.result import CertificateKind, Result, Termination
-from prviewer.model.verdict import answers_for_nearby, relative_width
+from prviewer.method.messages import decided_by_rounding, nearby_value
+from prviewer.model.result import Result, Termination
+from prviewer.model.verdict import relative_width
+from prviewer.numerics.decimals import to_decimal
 
 _MOST_DIGITS = 20  # more are not read in a sentence
 _WIDE = 1e-9  # a session of file version 1 may be `optimal` with bounds that are further apart, or not proved
@@ -18,7 +21,7 @@ _SHORT_OF_AN_ANSWER = {
     Termination.TIME_LIMIT: "Time ran out.",
     Termination.ITERATION_LIMIT: "A limit on probes or rescalings was reached.",
     Termination.INTERRUPTED: "Stopped, with the best point kept.",
-    Termination.NUMERICAL_ERROR: "A factorisation broke down, and the best point is kept.",
+    Termination.NUMERICAL_ERROR: "A stage broke down, and the best point is kept.",
 }
 
 
@@ -28,24 +31,31 @@ class Headline(NamedTuple):
 
 
 def headline(result: Result) -> Headline:
+    if decided := decided_by_rounding(result):
+        return Headline("conditional", decided)
     if not may_have_optimum(result):
         return _without_optimum(result)
     optimum = "maximum" if result.problem.is_maximum else "minimum"
     if result.termination is not Termination.OPTIMAL:
         return Headline("open", f"{_SHORT_OF_AN_ANSWER[result.termination]} {_what_is_known(result, optimum)}")
-    if result.nearby and answers_for_nearby(result):
+    if result.nearby and result.answers_for_nearby:
         caveat = "That holds for points of moderate size, and is not proved of the data as written."
         return Headline("conditional", f"Before the data were rounded, the {optimum} was {_nearby(result)}. {caveat}")
     if relative_width(result.problem, result.proof) > max(_WIDE, 10 * result.settings.tolerance):
         return Headline("open", f"The errors are small, but the value is not proved. {_what_is_known(result, optimum)}")
     count = agreeing_digits(result.lower_bound, result.upper_bound)
-    if result.exact and result.exact.sharp:
-        value = f"{_cut(result.objective, _MOST_DIGITS, hedge='a fraction near')}, proved exactly"
+    if result.exact and result.exact.sharp and result.exact.lower_bound is not None:
+        near = to_decimal(result.exact.lower_bound, digits=_MOST_DIGITS)
+        is_whole = Fraction(near) == result.exact.lower_bound
+        value = f"{_cut(near, _MOST_DIGITS) if is_whole else f'a fraction near {decimal_text(near)}'}, proved exactly"
     elif count and result.lower_bound != result.upper_bound:
         value = f"{_cut(result.objective, count)}, proved to {counted(count, 'digit')}"
+    elif count:
+        value = f"{_cut(result.objective, _MOST_DIGITS)}, proved"
     else:
-        value = f"{_cut(result.objective, 2 if not count else _MOST_DIGITS)}, proved"
-        value += "" if count else f" to within {width_text(result.lower_bound, result.upper_bound)}"
+        shown = Decimal(decimal_text(result.objective, 2))
+        doubt = max(width(result.lower_bound, shown) or 0, width(shown, result.upper_bound) or 0)
+        value = f"{_cut(shown, 2)}, proved to within {rough(doubt, rounding=ROUND_CEILING)}"
     if result.nearby:
         nearby = f"That is of the data as written; among points of moderate size it is {_nearby(result)}."
         return Headline("proved", f"The {optimum} is {value}. {nearby}")
@@ -53,9 +63,8 @@ def headline(result: Result) -> Headline:
 
 
 def _without_optimum(result: Result) -> Headline:
-    rays = [each for each in result.certificates if each.kind is CertificateKind.RAY]
     claim = ending_words(result)
-    if rays and all(each.proved for each in result.certificates):
+    if result.verdict_proved:
         return Headline("proved", f"The problem is {claim}. A certificate proves it.")
     return Headline("conditional", f"The problem seems {claim}. Its certificate is checked, but not proved.")
 
@@ -71,12 +80,8 @@ def _what_is_known(result: Result, optimum: str) -> str:
 
 
 def _nearby(result: Result) -> str:
-    nearby = result.nearby
-    assert nearby is not None
-    digits = min(agreeing_digits(nearby.lower_bound, nearby.upper_bound) + 2, _MOST_DIGITS)
-    shown = Decimal(decimal_text(nearby.objective, digits))
-    doubt = max(width(nearby.lower_bound, shown) or 0, width(shown, nearby.upper_bound) or 0)
-    return f"{_cut(shown, digits)}, to within {rough(doubt, 1, ROUND_CEILING)}"
+    assert result.nearby is not None
+    return "{}, to within {}".format(*nearby_value(result.nearby))
 
 
 def _progress(result: Result) -> str:
@@ -86,10 +91,10 @@ def _progress(result: Result) -> str:
     return f"The worst error fell from {rough(first)} to {rough(error)}."
 
 
-def _cut(value: Decimal, digits: int, hedge: str = "about") -> str:
+def _cut(value: Decimal, digits: int) -> str:
     """To that many digits, or to as many as a sentence can hold."""
     text = decimal_text(value, min(digits, _MOST_DIGITS))
     is_whole = Decimal(text) == value
     if is_whole and "." in text and "e" not in text:
         return text.rstrip("0").rstrip(".")
-    return text if is_whole or digits < _MOST_DIGITS else f"{hedge} {text}"
+    return text if is_whole or digits < _MOST_DIGITS else f"about {text}"

@@ -4,13 +4,17 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 from prviewer.analysis.measures.closed_form import closed_form
+from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.wording.digits import bound_lines, bound_texts, decimal_text, shown_digits
-from prviewer.analysis.wording.words import rough
+from prviewer.analysis.wording.words import counted, rough
 from prviewer.model.problem import Problem
 from prviewer.model.result import Exact, Nearby, Proof, Result, exclusion
+from prviewer.model.sensitivity import of_natural_size, surviving_digits
 from prviewer.numerics.decimals import to_decimal
 
 Lines = list[tuple[str, str]]
+
+_FEW = 12  # doubles lose no more on a well-posed problem
 
 
 def value_lines(result: Result) -> Lines:
@@ -23,7 +27,24 @@ def value_lines(result: Result) -> Lines:
 
 def further_lines(result: Result) -> Lines:
     nearby = [("Nearby", nearby_text(result.nearby))] if result.nearby else []
-    return nearby + exact_lines(result.problem, result.proof, result.exact)
+    return nearby + _rounding_lines(result) + exact_lines(result.problem, result.proof, result.exact)
+
+
+def _rounding_lines(result: Result) -> Lines:
+    """On a face, rounding can let in points that have no part in the answer as written."""
+    problem, printed = result.problem, shown_digits(result.lower_bound, result.upper_bound)
+    if not problem.looks_rounded or not may_have_optimum(result) or result.answers_for_nearby:
+        return []
+    points = [result.solution, *[of_natural_size(problem)] * bool(result.certificates)]
+    if (digits := surviving_digits(problem, Fraction(result.objective), *points)) is None or digits >= printed:
+        return []
+    text = (
+        f"about {counted(digits, 'digit')} of the objective {'survives' if digits == 1 else 'survive'}"
+        if digits
+        else "perhaps no digit of the objective survives"
+    )
+    advice = "; --data rounded looks for the value that was meant" * (digits < _FEW and result.settings.data == "exact")
+    return [("Rounding", f"the data look rounded, and {text} that{advice}")]
 
 
 def objective_text(result: Result) -> str:

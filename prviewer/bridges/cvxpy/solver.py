@@ -21,15 +21,15 @@ from prviewer.bridges.cvxpy.doubles import Doubles, in_doubles
 from prviewer.bridges.cvxpy.earlier_answer import KEPT, Answer, keep_clarabels_answer, recovered_start
 from prviewer.bridges.cvxpy.symmetry import symmetrised, with_even_equations
 from prviewer.bridges.cvxpy.translation import Translation, translate
-from prviewer.bridges.cvxpy.users_model import model_with, names_in
+from prviewer.bridges.cvxpy.users_model import model_with, names_in, transformation
 from prviewer.bridges.starts import SOLVERS, start_with
 from prviewer.method.solve import refine
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Side
-from prviewer.model.result import CertificateKind, Result, Termination
+from prviewer.model.result import CertificateKind, Proof, Result, Termination
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Solution
-from prviewer.model.verdict import is_optimal_to, rays_as_meant
+from prviewer.model.verdict import is_optimal_to, unproved_rays
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import normalised
 
@@ -110,19 +110,26 @@ class CvxpySolver(ConicSolver):
         elif warm_start and model is not None:
             start = recovered_start(model, stuffed, translation)
         result = refine(problem, start, budget.left(), on_step=print if verbose else None)
-        self.result = replace(with_whole_conflict(result, budget.left()), settings=budget.settings)
-        self.conflict = constraints_in_conflict(self.result, model)
+        result = replace(with_whole_conflict(result, budget.left()), settings=budget.settings)
+        self.result = _without_bounds(result, how) if (how := transformation()) else result
+        self.conflict = constraints_in_conflict(result, model)
         if verbose:
             print(self.result.message)
-        return _Run(translation, self.result, names.visible)
+        return _Run(translation, result, names.visible)
 
     def invert(self, solution: _Run, inverse_data: Any) -> CvxpySolution:
         translation, result = solution.translation, solution.result
-        stats = {words.SOLVE_TIME: result.seconds, words.NUM_ITERS: len(result.steps) - 1, words.EXTRA_STATS: result}
+        stats: dict[str, Any] = {
+            words.SOLVE_TIME: result.seconds,
+            words.NUM_ITERS: len(result.steps) - 1,
+            words.EXTRA_STATS: self.result,
+        }
         problem = result.problem
         rays = [each for each in result.certificates if each.kind is CertificateKind.RAY]
         status = _WITHOUT_OPTIMUM.get(result.termination)
-        if status is None and (rays := rays_as_meant(result)):
+        if not result.termination.answered:
+            rays = unproved_rays(result)
+        if rays and result.termination is not Termination.OPTIMAL and not result.verdict_proved:
             status = words.INFEASIBLE_INACCURATE if rays[0].side is problem.side else words.UNBOUNDED_INACCURATE
             warnings.warn(f"prviewer cannot vouch for this status. {result.message}", stacklevel=2)
         if status is not None:
@@ -144,6 +151,18 @@ class CvxpySolver(ConicSolver):
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         duals = symmetrised(duals, translation.program, constraints)
         return dict(utilities.get_dual_values(duals, utilities.extract_dual_value, constraints))
+
+
+def _without_bounds(result: Result, how: str) -> Result:
+    """They would pass for bounds on the user's objective."""
+    why = f"CVXPY {how}, so this run is of another problem than yours"
+    note, steps = (
+        f"No bound is given: {why}.",
+        [replace(step, lower_bound=None, upper_bound=None) for step in result.steps],
+    )
+    problem, proof = result.problem.changed(notes=(*result.problem.notes, note)), Proof(None, None, why, why)
+    bounds: Any = dict.fromkeys(("lower_bound", "upper_bound", "nearby", "exact"))
+    return replace(result, problem=problem, proof=proof, steps=tuple(steps), message=note, **bounds)
 
 
 def _status(result: Result, doubles: Doubles) -> str:

@@ -25,12 +25,28 @@ _KINDS: dict[Any, ConeKind] = {
 
 def model_with(solver_cache: Any) -> cvxpy.Problem | None:
     """The model being solved. CVXPY tells a solver neither its sense nor its names, so we look among our callers."""
+    models = (each.get("problem") for each in _callers())
+    return next(
+        (each for each in models if isinstance(each, cvxpy.Problem) and each._solver_cache is solver_cache), None
+    )
+
+
+def transformation() -> str:
+    """What CVXPY did to the user's model, if the objective that it hands over is not theirs."""
+    for each in _callers():
+        if isinstance(model := each.get("self"), cvxpy.Problem):
+            if each.get("gp"):
+                return "took logarithms of the model (gp=True)"
+            if each.get("qcp") and not model.is_dcp():
+                return "bisects on a series of feasibility problems (qcp=True)"
+    return ""
+
+
+def _callers() -> Iterator[dict[str, Any]]:
+    """The local variables of each, from the nearest outward."""
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
-        model = frame.f_locals.get("problem")
-        if isinstance(model, cvxpy.Problem) and model._solver_cache is solver_cache:
-            return model
-    return None
+        yield frame.f_locals
 
 
 class Names(NamedTuple):

@@ -4,7 +4,6 @@ Where the optimum is not attained, the path only comes within the root of the ro
 On the face the problem is well posed, and its value moves no more than the data do.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,6 +14,7 @@ from prviewer.method.interior_point.self_dual_embedding import CentralPath
 from prviewer.method.presolve.presolver import presolve
 from prviewer.method.presolve.stack import PresolveStack
 from prviewer.model.problem import Problem, Side
+from prviewer.model.quality import measure
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Numbers
@@ -34,6 +34,8 @@ _TILT = 1e-6
 _ROOMY_DEPTH, _FULL_DEPTH = 11, 15
 """Decades. A side that is feasible before the first has room; by the second the rounding is about to show."""
 
+_SOLVED = 1e-11
+"""The worst error on a face that is right. One that is tilted leaves its equations further from being met."""
 _ROUNDINGS = tuple(10.0**power for power in range(-20, -9))  # each gives a lift of another size
 
 
@@ -45,16 +47,20 @@ class _CleanFrame(Frame):
         return Sparse(data.shape, data.rows[kept], data.columns[kept], data.values[kept])
 
 
-def points_on_faces(core: Problem) -> Iterator[Solution]:
-    """Lifts of the optimum, all of one value, if a side has no room. `core` has PSD blocks for cones."""
+def points_on_faces(core: Problem) -> tuple[list[Solution], bool]:
+    """Lifts of the optimum, all of one value, if a side has no room; and whether the problem on the face was solved.
+
+    `core` has PSD blocks for cones.
+    """
     faces = Faces(core.rational, (), RealForm(core.rational))
     for side in (core.side, core.side.opposite):
         while (face := _next_face(faces.core, side)) is not None:
             faces = replace(faces, links=(*faces.links, face))
     if not faces.links or not isinstance(stack := presolve(faces.core, _TILT), PresolveStack):
-        return
+        return [], False
     optimum, lifter = _optimum(stack), Lifter(faces)
-    yield from (lifter.roughly(optimum, rounding) for rounding in _ROUNDINGS)
+    is_solved = measure(faces.core, optimum).worst_error <= _SOLVED
+    return [lifter.roughly(optimum, rounding) for rounding in _ROUNDINGS], is_solved
 
 
 def _next_face(problem: Problem, side: Side) -> Face | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from prviewer.method.presolve.stack import PresolveStack
 from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, measure
 from prviewer.model.result import Nearby
+from prviewer.model.sensitivity import ROOT_OF_ROUNDING
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import scale_of
 from prviewer.numerics.numbers import Numbers
@@ -21,6 +23,7 @@ from prviewer.proof.unproved import Unproved
 
 Measured = tuple[Solution, Quality]
 
+_ON_THE_FACE = 1e-13  # some hundreds of roundings of doubles
 _WINDOW = 10  # times the narrowest conditional bounds, within which accuracy decides
 
 
@@ -34,23 +37,35 @@ def narrowest(problem: Problem, points: list[Measured]) -> Nearby | None:
     return None
 
 
-def sharpened(problem: Problem, stack: PresolveStack, nearby: Nearby, path: list[Measured]) -> Measured | None:
+class Sharpened(NamedTuple):
+    point: Solution
+    quality: Quality
+    is_on_the_face: bool
+    """Whether it has the value on the face that was meant."""
+
+
+def sharpened(problem: Problem, stack: PresolveStack, nearby: Nearby, path: list[Measured]) -> Sharpened | None:
     """The point that is best both in its errors and in the value on the face that was meant."""
-    scale = scale_of(problem, nearby.objective)
+    scale, side = scale_of(problem, nearby.objective), problem.side
     stack = stack if (arrows := as_arrows(stack.core)) is None else stack.extended(arrows)
-    lifts = [(point, measure(problem, point)) for point in map(stack.lift, points_on_faces(stack.core))]
-    if not lifts or not nearby.lower_bound <= (meant := lifts[0][1].objective(problem.side)) <= nearby.upper_bound:
+    points, is_solved = points_on_faces(stack.core)
+    lifts = [(point, measure(problem, point)) for point in map(stack.lift, points)]
+    if not lifts or not nearby.lower_bound <= (meant := lifts[0][1].objective(side)) <= nearby.upper_bound:
         return None
 
     def excess(quality: Quality) -> float:
-        return float(Fraction(quality.objective(problem.side) - meant) / scale)
+        return float(Fraction(quality.objective(side) - meant) / scale)
+
+    def is_on_the_face(quality: Quality) -> bool:
+        return is_solved and abs(excess(quality)) <= _ON_THE_FACE and quality.worst_error <= ROOT_OF_ROUNDING
 
     mixes = [*_crossings(path, excess), *_crossings(path, lambda quality: quality.dimacs[4])]
     candidates = [*path, *lifts, *((point, measure(problem, point)) for point in mixes)]
-    candidates = [
-        each for each in candidates if nearby.lower_bound <= each[1].objective(problem.side) <= nearby.upper_bound
-    ]
-    return min(candidates, key=lambda each: max(each[1].worst_error, abs(excess(each[1]))))
+    candidates = [each for each in candidates if nearby.lower_bound <= each[1].objective(side) <= nearby.upper_bound]
+    best = min(
+        candidates, key=lambda each: (not is_on_the_face(each[1]), max(each[1].worst_error, abs(excess(each[1]))))
+    )
+    return Sharpened(*best, is_on_the_face(best[1]))
 
 
 def _crossings(path: list[Measured], of: Callable[[Quality], float]) -> Iterator[Solution]:

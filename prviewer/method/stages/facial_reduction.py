@@ -20,7 +20,7 @@ from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.proof.face_search import partially_reduced
 
 _CONVINCING_DEPTH = 60
-"""Decades. A ray that cannot be proved is believed only if no feasible point has appeared by then."""
+"""Decades. A ray that cannot be proved must pass its check this far along, and no feasible point appear to the end."""
 
 
 @during(Activity.SEEKING_A_FACE)
@@ -58,27 +58,28 @@ def phase_one_on(evidence: Evidence, side: Side, may_go_long: bool) -> None:
     evidence.has_had_phase_one = True
     while side not in evidence.interior and side not in evidence.rays:
         precisions = (False, True) if may_go_long and is_affordable(evidence.faces.core) else (False,)
-        if not any(_follow(evidence, side, is_long, is_long == precisions[-1]) for is_long in precisions):
+        if not any(_follow(evidence, side, is_long) for is_long in precisions):
             return
 
 
-def _follow(evidence: Evidence, side: Side, is_long: bool, is_last: bool) -> bool:
+def _follow(evidence: Evidence, side: Side, is_long: bool) -> bool:
     """True if something was learnt. One side's failure leaves the other side, or more digits, to be tried."""
-    problem, digits, refusals = evidence.faces.core.without_objective(side), DOUBLE_DOUBLE, 0
+    problem, digits = evidence.faces.core.without_objective(side), DOUBLE_DOUBLE
+    refusals, suspected_at = 0, 0.0
 
     def learns(path: CentralPath, is_milestone: bool) -> bool:
-        nonlocal digits, refusals
+        nonlocal digits, refusals, suspected_at
         if path.digits > digits:
             evidence.log.record_event(StepKind.DEEPENING, digits := path.digits)
         if path.is_feasible(side) and (is_milestone or refusals < 2):
             if evidence.offer_interior(side, path.point(side)):
                 return True
             refusals += 1
-        if not is_milestone:
-            return False
-        return evidence.offer_direction(side, direction := path.direction(side)) or (
-            path.depth > _CONVINCING_DEPTH and evidence.offer_ray(side, direction, if_only_checked=True)
-        )
+        if is_milestone and evidence.offer_direction(side, direction := path.direction(side)):
+            return True
+        if is_milestone and evidence.suspect_ray(side, direction):
+            suspected_at = path.depth
+        return False
 
     with suppress(np.linalg.LinAlgError, TooLarge):
         stack = presolve_exactly(problem) if is_long else presolve(problem, keep_unused=True)
@@ -88,5 +89,5 @@ def _follow(evidence: Evidence, side: Side, is_long: bool, is_last: bool) -> boo
             return evidence.offer_interior(side, stack.lift_point(side, stack.core.c.zeros(0)))
         most = most_digits(evidence.log.settings.tolerance)
         path = LongCentralPath(stack, most) if is_long else CentralPath.cold(stack)
-        return path.follow(learns) or (is_last and evidence.offer_ray(side, path.direction(side), if_only_checked=True))
+        return path.follow(learns) or (suspected_at > _CONVINCING_DEPTH and evidence.believe_ray(side))
     return False

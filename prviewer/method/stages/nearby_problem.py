@@ -48,7 +48,7 @@ def solve(evidence: Evidence) -> Status:
             _follow(evidence, path := path._replace(start=None))
         evidence.nearby_path = path
     with log.proving():
-        evidence.nearby = narrowest(evidence.problem, log.measured)
+        evidence.nearby = None if evidence.rays_as_meant else narrowest(evidence.problem, log.measured)
     return Status.of(evidence.nearby)
 
 
@@ -66,20 +66,23 @@ def solve_on_its_face(evidence: Evidence) -> Status:
     assert nearby is not None and path is not None
     _follow(evidence, path, eagerly=True)
     if best := sharpened(problem, path.stack, nearby, log.measured[path.first_point :]):
-        log.record(StepKind.FACIAL_REDUCTION, *best)
-        evidence.nearby_point, evidence.nearby = best[0], replace(nearby, objective=best[1].objective(problem.side))
+        log.record(StepKind.FACIAL_REDUCTION, best.point, best.quality)
+        evidence.nearby_point = best.point
+        evidence.nearby = replace(
+            nearby, objective=best.quality.objective(problem.side), is_on_a_face=best.is_on_the_face
+        )
     return Status.of(best)
 
 
 def _follow(evidence: Evidence, along: NearbyPath, eagerly: bool = False) -> bool:
     """Whether it came near an optimum, or to a ray. It ends when neither its errors nor its bounds shrink."""
-    log, problem, jansson, stack = evidence.log, evidence.problem, Jansson(evidence.problem), along.stack
-    state, seeks_rays = State(log, stack), log.settings.data == "rounded" and jansson.is_doubtful
+    log, problem, stack = evidence.log, evidence.problem, along.stack
+    state, jansson = State(log, stack), Jansson(problem)
     least_width, least_error, idle, gap = np.inf, np.inf, 0, np.inf
 
     def has_ended(path: CentralPath, is_milestone: bool) -> bool:
         nonlocal least_width, least_error, idle, gap
-        if is_milestone and seeks_rays and _is_ray_as_meant(evidence, path):
+        if is_milestone and problem.looks_rounded and _is_ray_as_meant(evidence, path):
             return True
         y = path.point(Side.Y)
         points = [
@@ -105,6 +108,8 @@ def _follow(evidence: Evidence, along: NearbyPath, eagerly: bool = False) -> boo
 def _is_ray_as_meant(evidence: Evidence, path: CentralPath) -> bool:
     """Rounding can break a ray on the boundary of the cone, and leave only huge feasible points."""
     for side in Side:
-        if passes_as_ray(evidence.problem, side, ray := path.direction(side), _DEFECT_OF_ROUNDING):
+        if side not in evidence.rays and passes_as_ray(
+            evidence.problem, side, ray := path.direction(side), _DEFECT_OF_ROUNDING
+        ):
             evidence.rays_as_meant[side] = Certificate(CertificateKind.RAY, side, ray, False)
     return bool(evidence.rays_as_meant)

@@ -83,6 +83,9 @@ def _recall_certificates(evidence: Evidence, earlier: Result) -> None:
     evidence.restrict_to(faces)
     for each in passed:
         if each.kind is CertificateKind.RAY:
-            evidence.rays[each.side] = (*faces.certificates(each.side), each)
+            (evidence.rays if each.proved else evidence.suspected_rays)[each.side] = (
+                *faces.certificates(each.side),
+                each,
+            )
         elif each.kind is CertificateKind.INTERIOR_POINT:
             evidence.offer_interior(each.side, faces.restrict_point(each.side, each.vector))

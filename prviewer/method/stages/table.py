@@ -17,6 +17,7 @@ from prviewer.method.stages.simplex import solve_by_simplex
 from prviewer.method.status import Status, TooLarge
 from prviewer.model.problem import Side
 from prviewer.model.result import Termination
+from prviewer.model.sensitivity import MANY_ROUNDINGS, change_of_errors, change_of_value, of_natural_size
 from prviewer.model.verdict import relative_width, scale_of
 from prviewer.numerics.decimals import DIGITS
 
@@ -26,8 +27,10 @@ _RANKS_SHOW = 1e-13
 """The relative gap from which the ranks of a pair can be trusted to be those of the optimum."""
 _NARROW = 1e-14
 """Bounds and errors this small leave the nearby problem nothing to improve on."""
-_SENSITIVE = Fraction(1, 10**5)
-"""An answer is in doubt if the rounding of the data can move its value by this share."""
+_SENSITIVE = {"exact": 1e-5, "rounded": 1e-12}
+"""An optimum is in doubt if rounding can move its value by this share. The nearby problem is sought more readily."""
+_FRAGILE = 1e-5
+"""And so it is if rounding can give its point this error, or can let points in that move its value by this share."""
 _WIDE = 1e-11
 """Bounds of the nearby problem that are wider than this leave room for a better value on its face."""
 _AN_ASIDE = 1e-2
@@ -106,18 +109,28 @@ def _may_depend_on_rounding(evidence: Evidence) -> bool:
     """The bounds or the point as written fall short, or a change of the data within their rounding could upset them."""
     if evidence.nearby is not None:
         return False
-    problem, quality = evidence.problem, evidence.best_point(proof := evidence.bounds.proof(DIGITS))[1]
-    falls_short = max(relative_width(problem, proof), quality.worst_error) > _NARROW
-    if falls_short and not evidence.rays and not is_answered(evidence):
+    problem, data, proof = evidence.problem, evidence.log.settings.data, evidence.bounds.proof(DIGITS)
+    if evidence.rays:
+        return problem.looks_rounded and evidence.rounding_lets_past_rays(of_natural_size(problem))
+    point, quality = evidence.best_point(proof)
+    if not is_answered(evidence) and max(relative_width(problem, proof), quality.worst_error) > _NARROW:
         return True
-    return evidence.is_sensitive(_SENSITIVE * scale_of(problem, quality.objective(problem.side)))
+    if not problem.looks_rounded:
+        return False
+    if data == "exact" and evidence.faces.links and proof.complete:  # a face that holds exactly is part of the answer
+        point = evidence.bounding_point()
+    scale = float(scale_of(problem, quality.objective(problem.side)))
+    letting_in = change_of_value(problem, point, of_natural_size(problem)) / scale
+    is_fragile = MANY_ROUNDINGS * max(letting_in, change_of_errors(problem, point, problem.side)) >= _FRAGILE
+    return is_fragile or change_of_value(problem, point) / scale > _SENSITIVE[data]
 
 
 def _nearby_bounds_are_wide(evidence: Evidence) -> bool:
     nearby, path = evidence.nearby, evidence.nearby_path
-    if nearby is None or path is None or not evidence.problem.looks_rounded:
+    if path is None or not evidence.problem.looks_rounded or evidence.rays_as_meant:
         return False
-    return is_affordable(path.stack.core) and relative_width(evidence.problem, nearby) > _WIDE
+    is_wide = nearby is not None and relative_width(evidence.problem, nearby) > _WIDE
+    return is_wide and is_affordable(path.stack.core)
 
 
 def _is_worth_long_arithmetic(evidence: Evidence) -> bool:
