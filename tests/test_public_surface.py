@@ -113,7 +113,8 @@ def test_flags(command):
 def test_json_keys():
     """Those of `batch` are pinned where it is run, in cli/test_other_commands.py."""
     of_a_run = words(
-        f"{VALUES} termination message start_dimacs probes rescalings seconds findings nearby objective_note {BLAME}"
+        f"{VALUES} termination message start_dimacs probes rescalings seconds findings nearby objective_note {BLAME} "
+        "verdict_proved"
     )
     assert set(run("refine", *files_of("control"), "--json").json) == of_a_run
     assert set(run("show", RECORDED_SESSION, "--json").json) == of_a_run

@@ -16,7 +16,7 @@ from prviewer.model.activity import Activity, during
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, digits_for, measure, rounding_loss
 from prviewer.model.result import Nearby, Proof, Result, Termination
-from prviewer.model.sensitivity import MANY_ROUNDINGS, ROOT_OF_ROUNDING, change_of_value, infeasibility
+from prviewer.model.sensitivity import MANY_ROUNDINGS, change_of_errors, change_of_value, infeasibility
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step
 from prviewer.model.verdict import relative_width, scale_of, verdict
@@ -124,10 +124,19 @@ def _nearby_if_it_adds(evidence: Evidence) -> Nearby | None:
 
 
 def _rounding_explains_rays(evidence: Evidence, nearby: Nearby) -> bool:
-    """The point must get past them, and must itself be nearly feasible."""
-    quality = measure(evidence.problem, evidence.nearby_point or nearby.point)
-    is_feasible = all(infeasibility(quality, side) <= ROOT_OF_ROUNDING for side in evidence.rays)
-    return evidence.problem.looks_rounded and is_feasible and evidence.rounding_lets_past_rays(nearby.point)
+    """The point must get past them, and one of its size must be feasible to within the rounding of the data."""
+    problem = evidence.problem
+
+    def is_feasible(side: Side) -> bool:
+        allowed = MANY_ROUNDINGS * change_of_errors(problem, nearby.point, side)
+        close = (point.of(side) for point, quality in evidence.log.measured if infeasibility(quality, side) <= allowed)
+        return any(part is not None and np.abs(part.hi).max(initial=0) <= nearby.size for part in close)
+
+    return (
+        problem.looks_rounded
+        and all(map(is_feasible, evidence.rays))
+        and evidence.rounding_lets_past_rays(nearby.point)
+    )
 
 
 def _is_meant(evidence: Evidence, nearby: Nearby) -> bool:

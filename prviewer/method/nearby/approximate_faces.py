@@ -16,9 +16,10 @@ from prviewer.method.presolve.stack import PresolveStack
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import measure
 from prviewer.model.solution import Solution
+from prviewer.model.spectra import min_eigenvalue
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Numbers
-from prviewer.numerics.rational import Rational
+from prviewer.numerics.rational import Rational, normalised
 from prviewer.numerics.sparse import Sparse, largest_by
 from prviewer.proof.hints.rational_faces import roughly_exposed
 from prviewer.proof.reformulations.faces import Face, Faces
@@ -31,9 +32,10 @@ _NOISE = 1e-10
 _TILT = 1e-6
 """A face is known only to the root of the rounding, and so is the dependence of equations on it."""
 
-_ROOMY_DEPTH, _FULL_DEPTH = 11, 15
-"""Decades. A side that is feasible before the first has room; by the second the rounding is about to show."""
-
+_ROOM = 1e-11
+"""A side has room if a feasible point is this far inside the cone, for its size."""
+_FULL_DEPTH = 15
+"""Decades, by which the rounding is about to show."""
 _SOLVED = 1e-11
 """The worst error on a face that is right. One that is tilted leaves its equations further from being met."""
 _ROUNDINGS = tuple(10.0**power for power in range(-20, -9))  # each gives a lift of another size
@@ -69,7 +71,11 @@ def _next_face(problem: Problem, side: Side) -> Face | None:
         return None
 
     def has_room(path: CentralPath) -> bool:
-        return path.is_feasible(side) and path.depth < _ROOMY_DEPTH
+        if not path.is_feasible(side):
+            return False
+        inside = path.point(side) if side is Side.X else problem.slack(path.point(side))
+        inside = normalised(inside.doubled(-(problem.units.x if side is Side.X else problem.units.z)))
+        return min_eigenvalue(problem, inside) > _ROOM
 
     (path := CentralPath.cold(stack)).follow(lambda path, _: has_room(path) or path.depth >= _FULL_DEPTH)
     if has_room(path):

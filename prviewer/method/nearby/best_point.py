@@ -60,6 +60,8 @@ def sharpened(problem: Problem, stack: PresolveStack, nearby: Nearby, path: list
         return is_solved and abs(excess(quality)) <= _ON_THE_FACE and quality.worst_error <= ROOT_OF_ROUNDING
 
     mixes = [*_crossings(path, excess), *_crossings(path, lambda quality: quality.dimacs[4])]
+    nearest = min(path, key=lambda each: each[1].worst_error, default=lifts[0])[0]
+    mixes += [Solution(lifts[0][0].x, nearest.y), Solution(nearest.x, lifts[0][0].y)]  # one side is on the face
     candidates = [*path, *lifts, *((point, measure(problem, point)) for point in mixes)]
     candidates = [each for each in candidates if nearby.lower_bound <= each[1].objective(side) <= nearby.upper_bound]
     best = min(

@@ -3,6 +3,7 @@
 Partial facial reduction takes what the data show. Phase I follows a side's own feasibility problem.
 """
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -15,12 +16,13 @@ from prviewer.method.presolve.presolver import presolve, presolve_exactly
 from prviewer.method.presolve.stack import Contradiction
 from prviewer.method.status import Status, TooLarge
 from prviewer.model.activity import Activity, during
-from prviewer.model.problem import Side
+from prviewer.model.problem import Problem, Side
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
+from prviewer.numerics.rational import Rational
 from prviewer.proof.face_search import partially_reduced
 
-_CONVINCING_DEPTH = 60
-"""Decades. A ray that cannot be proved must pass its check this far along, and no feasible point appear to the end."""
+_LEAST_DEPTH = 60
+"""Decades. A ray that cannot be proved must pass its check this far along, with no feasible point in sight."""
 
 
 @during(Activity.SEEKING_A_FACE)
@@ -79,7 +81,7 @@ def _follow(evidence: Evidence, side: Side, is_long: bool) -> bool:
             return True
         if is_milestone and evidence.suspect_ray(side, direction):
             suspected_at = path.depth
-        return False
+        return suspected_at > _LEAST_DEPTH and suspected_at > _convincing_depth(problem) and evidence.believe_ray(side)
 
     with suppress(np.linalg.LinAlgError, TooLarge):
         stack = presolve_exactly(problem) if is_long else presolve(problem, keep_unused=True)
@@ -89,5 +91,12 @@ def _follow(evidence: Evidence, side: Side, is_long: bool) -> bool:
             return evidence.offer_interior(side, stack.lift_point(side, stack.core.c.zeros(0)))
         most = most_digits(evidence.log.settings.tolerance)
         path = LongCentralPath(stack, most) if is_long else CentralPath.cold(stack)
-        return path.follow(learns) or (suspected_at > _CONVINCING_DEPTH and evidence.believe_ray(side))
+        return path.follow(learns) or (suspected_at > _LEAST_DEPTH and evidence.believe_ray(side))
     return False
+
+
+def _convincing_depth(problem: Problem) -> float:
+    """Data of d digits can hide a margin of 10^-2d, and so feasible points of the size 10^4d."""
+    exact = problem.rational
+    data = Rational.concatenate([exact.cost.values, exact.a.values, exact.b]).exact
+    return _LEAST_DEPTH + 4 * math.log10(2) * max((value.height_bits() for value in data), default=0)
