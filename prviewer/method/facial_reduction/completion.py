@@ -99,7 +99,8 @@ def _rough_multiple(matrix: CutMatrix, point: Numbers, lost: float) -> float:
     def needed(delta: Any) -> float:
         return float(np.linalg.eigvalsh(b.T / (values + delta) @ b - p)[-1])
 
-    deltas = (float(np.abs(point.hi[matrix.m]).max(initial=0)) or 1.0) * np.ldexp(1.0, np.arange(-130, 10))
+    size = float(np.abs(point.hi[np.append(matrix.m, matrix.b)]).max(initial=0))  # M alone may vanish at an optimum
+    deltas = (size or 1.0) * np.ldexp(1.0, np.arange(-130, 10))
     return needed(
         deltas[bisect_left(range(len(deltas) - 1), True, key=lambda k: lost * needed(deltas[k]) <= deltas[k])]
     )
