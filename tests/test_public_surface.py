@@ -24,6 +24,7 @@ SIGNATURES = {
     "problem_from_arrays": "(blocks, c, a, b, *, side='x', maximize=False, offset=0, name='')",
     "solution_from_arrays": "(problem, x=None, y=None, z=None)",
     "solution_to_arrays": "(problem, solution, *, decimals=False)",
+    "write_problem": "(path, problem)",
     "write_solution": "(path, result, format=None)",
     "load_session": "(path)",
     "save_session": "(path, result)",
@@ -52,6 +53,7 @@ FLAGS = {
     "diagnose": f"--json --session --certificates {LIMITS}",
     "show": f"--json --plot --html {EXPORTS}",
     "batch": f"--json -o --output --scheduler --workers {SETTINGS} {SOLVER}",
+    "convert": "",
     "verifier": "",
 }
 BLAME = "conflict never_strict dependent runaway"

@@ -49,7 +49,7 @@ class Selection:
     def exact_optimum(self) -> Solution | None:
         """The fractions behind the best point of a linear or quadratic program, if they are known."""
         exact, blocks = self.result.exact, self.result.problem.blocks
-        if self.step_index is not None or exact is None or not exact.sharp:
+        if self.step_index is not None or exact is None or not exact.sharp or exact.field:
             return None
         return None if any(block.is_matrix and block.size > 1 for block in blocks) else Solution(exact.x, exact.y)
 

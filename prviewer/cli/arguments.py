@@ -44,7 +44,7 @@ def parser_of(command: str) -> ArgumentParser:
     summary, add_arguments = COMMANDS[command]
     parser = _Parser(f"prviewer {command}", f"{summary[0].upper()}{summary[1:]}.")
     add_arguments(parser)
-    if command != "verifier":
+    if command not in ("convert", "verifier"):
         parser.add_argument("--json", action="store_true", help="print one JSON object instead of the report")
     return parser
 
@@ -130,6 +130,11 @@ def _batch(parser: ArgumentParser) -> None:
     _add_quiet(parser)
 
 
+def _convert(parser: ArgumentParser) -> None:
+    parser.add_argument("problem", type=_path, metavar="IN", help="a problem, or a saved session")
+    parser.add_argument("output", type=_path, metavar="OUT", help="the file to write: .dat-s, .cbf or .mps")
+
+
 def _verifier(parser: ArgumentParser) -> None:
     parser.add_argument("output", type=_path, metavar="OUT.py", help="the file to write")
 
@@ -140,6 +145,7 @@ COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "diagnose": ("find whether each side has a strictly feasible point, with certificates", _diagnose),
     "show": ("report on a saved run, and export from it", _show),
     "batch": ("refine a folder of problems on Dask", _batch),
+    "convert": ("write a problem as SDPA, CBF or MPS, with its data exact", _convert),
     "verifier": ("write out a short program that checks an exact certificate with none of our code", _verifier),
 }
 

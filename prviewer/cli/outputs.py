@@ -14,7 +14,7 @@ from prviewer.analysis.reports.csv_tables import write_history_csv, write_values
 from prviewer.cli import terminal
 from prviewer.formats.common.atomic import is_device, replacing, same_file
 from prviewer.formats.points.exact_certificate import write_exact
-from prviewer.formats.writing import format_for, write_certificate, write_solution
+from prviewer.formats.writing import format_for, refuse_problem_suffix, write_certificate, write_solution
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
@@ -34,6 +34,8 @@ def requested(arguments: Namespace, problem: Problem) -> list[Output]:
         if given["output"] is None:
             raise InputError("--format needs -o, the file to write")
         format_for(given["output"], given["format"])
+    if given.get("output") is not None:
+        refuse_problem_suffix(given["output"], given.get("format"))
     writers: dict[str, Callable[[Path, Result], None]] = {
         "session": _write_session,
         "output": partial(write_solution, format=given.get("format")),

@@ -17,7 +17,7 @@ def run(arguments: Namespace) -> int:
             raise InputError("this file is not a verifier, so it is not overwritten; name the file to write", path)
         temporary.write_bytes((RESOURCES / "verifier.py").read_bytes())
     terminal.tell(f"Wrote {arguments.output}. Run it as: python {arguments.output} PROBLEM CERTIFICATE.json")
-    terminal.tell("It reads sparse SDPA files and linear programs in MPS.")
+    terminal.tell("It reads sparse SDPA, MPS and CBF files; 'prviewer convert' writes those.")
     return ANSWERED
 
 

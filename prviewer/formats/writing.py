@@ -1,6 +1,7 @@
-"""Writing points and certificates, in a format named outright or by the file's suffix."""
+"""Writing problems, points and certificates, in a format named outright or by the file's suffix."""
 
 import gzip
+import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
@@ -8,10 +9,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from prviewer.formats.common.atomic import replacing
-from prviewer.formats.common.source import PACKERS, FilePath
+from prviewer.formats.common.source import PACKERS, FilePath, blaming
 from prviewer.formats.points.csdp import csdp_text, dense_initial_point_text
 from prviewer.formats.points.matlab_points import write_matlab
 from prviewer.formats.points.npz import write_npz
+from prviewer.formats.problems.writers import cbf_lines, mps_lines, sdpa_lines
 from prviewer.model.errors import InputError
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Result
@@ -19,6 +21,7 @@ from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS, digits_needed
 from prviewer.numerics.rational import Rational
+from prviewer.proof.reformulations.standard_form import in_standard_form
 
 Writer = Callable[[BinaryIO, Problem, Solution], None]
 
@@ -44,9 +47,38 @@ FORMATS = {
 }
 """By name. The first serves for a file whose suffix says nothing."""
 
+PROBLEM_FORMATS = {".dat-s": sdpa_lines, ".cbf": cbf_lines, ".mps": mps_lines, ".qps": mps_lines}
+_PROBLEM_SUFFIXES = (*PROBLEM_FORMATS, ".dat", ".dat-c", ".lp")
+
+
+def write_problem(path: FilePath, problem: Problem) -> tuple[str, ...]:
+    """Write a problem as SDPA (.dat-s), CBF or MPS, by the suffix. Returns what its reader should be told."""
+    if (lines := PROBLEM_FORMATS.get(_suffix(path))) is None:
+        raise InputError("a problem is written as .dat-s, .cbf or .mps, and the name must end so", path)
+    if lines is sdpa_lines and problem.sign > 0 and problem.model.is_program:
+        problem = in_standard_form(problem.model, problem.side.opposite)
+    has_fractions = False
+    with (
+        blaming(path),
+        replacing(path) as temporary,
+        temporary.open("wb") as plain,
+        _packing(plain, Path(path)) as file,
+    ):
+        for line in lines(problem):
+            has_fractions = has_fractions or ("/" in line and bool(re.search(r"(^| )-?\d+/\d+( |$)", line)))
+            file.write(f"{line}\n".encode(errors="replace"))
+    notes = {
+        "SDPA has one sense only, so the value of the file is minus the problem's.": lines is sdpa_lines
+        and problem.sign > 0,
+        "Some data have no decimal form. They are written as p/q, which other solvers do not read.": has_fractions,
+        "The data have no exact form, and are written to about 32 digits.": problem.exact is None,
+    }
+    return tuple(note for note, applies in notes.items() if applies)
+
 
 def write_solution(path: FilePath, result: Result, format: str | None = None) -> None:
     """Write the best point of a run. A format of doubles gets the point that is best after rounding."""
+    refuse_problem_suffix(path, format)
     for_doubles = result.solution_for_doubles if format_for(path, format).doubles_only else None
     write_point(path, result.problem, for_doubles or result.solution, format)
 
@@ -85,6 +117,16 @@ def format_for(path: FilePath, name: str | None = None) -> Format:
         if name not in FORMATS:
             raise InputError(f"there is no format {name!r}; choose one of {', '.join(FORMATS)}")
         return FORMATS[name]
+    return next((known for known in FORMATS.values() if known.suffix == _suffix(path)), FORMATS["csdp"])
+
+
+def refuse_problem_suffix(path: FilePath, format: str | None) -> None:
+    """Unless a format is named outright."""
+    if format is None and _suffix(path) in _PROBLEM_SUFFIXES:
+        advice = "Name it .sol, or name the format; 'prviewer convert' writes a problem"
+        raise InputError(f"this would hold a solution, but {_suffix(path)} is a problem's suffix. {advice}", path)
+
+
+def _suffix(path: FilePath) -> str:
     file = Path(Path(path).name.lower())
-    suffix = Path(file.stem).suffix if file.suffix in PACKERS else file.suffix
-    return next((known for known in FORMATS.values() if known.suffix == suffix), FORMATS["csdp"])
+    return Path(file.stem).suffix if file.suffix in PACKERS else file.suffix

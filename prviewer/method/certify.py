@@ -1,33 +1,42 @@
-"""Exactly feasible rational points for both sides: with one value if the optimal faces are rational."""
+"""Exact certificates: feasible points for both sides, with one value if the optimal faces are found, or a ray."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
-from prviewer.method.facial_reduction.lifting import Lifter
+from prviewer.method.facial_reduction.lifting import Lifter, lifted_over_a_field
 from prviewer.method.iteration_log import Halt, IterationLog, ShouldStop
 from prviewer.method.solve import refine
 from prviewer.model.problem import Problem, Side
-from prviewer.model.result import CertificateKind, Exact, Result, Termination
+from prviewer.model.result import Certificate, CertificateKind, Exact, Result, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
+from prviewer.numerics.algebraic import field_of
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.threads import one_thread
-from prviewer.proof.certificates import replayed
+from prviewer.proof.certificates import exact_chain, replayed
 from prviewer.proof.exact_cones import exposed_face
-from prviewer.proof.exact_points import Repair, exact_points_near, sharp_pair
+from prviewer.proof.exact_points import (
+    FEW_BITS,
+    Repair,
+    algebraic_pair,
+    exact_points_near,
+    sharp_pair,
+    short_points_near,
+    suits_number_fields,
+)
 from prviewer.proof.face_search import partially_reduced
 from prviewer.proof.reformulations.faces import Faces
 from prviewer.proof.reformulations.frames import Frame
 from prviewer.proof.reformulations.real_form import RealForm
 from prviewer.proof.unproved import Unproved
 
-_DEEPER = (1e-40, 1e-100)
+_DEEPER = (1e-40, 1e-100, 1e-300)
 """The tolerances at which intricate optimal faces are looked for."""
 
 _DEEPENING_SHARE, _DEEPENING_SECONDS = 10, 10.0  # it may take so many times the run's time, or so long
@@ -35,23 +44,26 @@ _DEEPENING_SHARE, _DEEPENING_SECONDS = 10, 10.0  # it may take so many times the
 
 def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
     """The same run with its `exact` points, found in what is left of its time limit."""
-    if result.exact is not None and result.exact.sharp:
+    if result.exact is not None and result.exact.optimum(result.problem) is not None:
         return result
     limit = result.settings.time_limit_seconds
     left = None if limit is None else max(limit - result.seconds, 0.0)
     search = _Search(result.problem, left, should_stop, result.exact)
 
     def work() -> None:
-        faces = faces_of(result)
+        faces, run = faces_of(result), result
+        search.offer_chain(result.certificates)
         search.offer(faces, result.bounding_point or result.solution)
         for tolerance in _DEEPER if result.termination is Termination.OPTIMAL else ():
-            if tolerance < result.settings.tolerance and not search.exact.sharp:
+            if search.is_optimal or (tolerance == _DEEPER[-1] and not suits_number_fields(faces.core)):
+                break
+            if tolerance < result.settings.tolerance:
                 seconds = max(_DEEPENING_SECONDS, _DEEPENING_SHARE * result.seconds)
                 settings = Settings(tolerance=tolerance, time_limit_seconds=seconds)
-                deeper = refine(result.problem, result, settings, should_stop=search.is_over)
-                if deeper.termination is not Termination.OPTIMAL or deeper.bounding_point is None:
+                run = refine(result.problem, run, settings, should_stop=search.is_over)
+                if run.termination is not Termination.OPTIMAL or run.bounding_point is None:
                     break
-                search.offer_if_sharp(faces, deeper.bounding_point)
+                search.offer_if_sharp(faces, run.bounding_point)
 
     return replace(result, exact=search.after(work))
 
@@ -77,12 +89,17 @@ class _Search:
         )
         held = zip(Side, (known.x, known.y), strict=True) if known else ()
         self._points = {side: point for side, point in held if point is not None}
+        self._infeasible: Side | None = None
+        self._chain: tuple[Rational, ...] = ()
 
     @property
     def exact(self) -> Exact:
-        values = {side: self._problem.value_of(side, point) for side, point in self._points.items()}
-        lower, upper = self._problem.user_bracket(values.get(Side.Y), values.get(Side.X))
-        return Exact(self._points.get(Side.X), self._points.get(Side.Y), lower, upper)
+        points = Exact.of(self._problem, self._points.get(Side.X), self._points.get(Side.Y))
+        return replace(points, infeasible=self._infeasible, chain=self._chain)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.exact.optimum(self._problem) is not None
 
     def after(self, work: Callable[[], None]) -> Exact:
         """What has been found once `work` is done or cut short."""
@@ -97,27 +114,52 @@ class _Search:
             self._limits.poll()
         return self._limits.halt is not None
 
+    def offer_chain(self, certificates: Sequence[Certificate]) -> None:
+        """That of the user's own side is preferred."""
+        for side in (self._problem.side, self._problem.side.opposite):
+            if not self._chain and (found := exact_chain(self._problem, side, certificates)):
+                self._infeasible, self._chain = side, found
+                self._points = {each: point for each, point in self._points.items() if field_of(point) is None}
+
     def offer(self, faces: Faces, pair: Solution) -> None:
-        """`pair` is of the user's problem."""
-        for side in () if self.offer_if_sharp(faces, pair) else Side:
+        """`pair` is of the user's problem. Zero is feasible for a side whose data are zero, and optimal if any is."""
+        problem, own = self._problem.rational, self._problem.side
+        zeros = [side for side, data in zip(Side, (problem.b, problem.c), strict=True) if not data.nonzero.any()]
+        for side in () if self._infeasible is own else zeros:
+            self._points[side] = Rational.zeros(problem.length if side is Side.X else problem.m)
+        if self._chain:
+            if self._infeasible is not own:
+                self.offer_any(faces.first(len(faces.of(own))), pair, own, is_short=True)
+            return
+        for side in zeros:
+            self.offer_any(faces, pair, side.opposite, is_short=True)
+        for side in () if self.is_optimal or self.offer_if_sharp(faces, pair) else Side:
             self.offer_any(faces, pair, side)
 
-    def offer_any(self, faces: Faces, pair: Solution, side: Side) -> None:
+    def offer_any(self, faces: Faces, pair: Solution, side: Side, is_short: bool = False) -> None:
+        """`is_short` is for a point whose value does not matter."""
         for each in dict.fromkeys([faces, faces.first(0)]):
             point = each.restrict(Solution(pair.x, pair.y)).of(side)
-            for found in (
-                () if point is None or side in self._points else exact_points_near(each.core.rational, side, point)
-            ):
-                if self._keep(each, side, found):
+            if point is not None and side not in self._points:
+                shortest = short_points_near(each.core.rational, side, point) if is_short else ()
+                if any(
+                    self._keep(each, side, x)
+                    for x in chain(shortest, exact_points_near(each.core.rational, side, point))
+                ):
                     return
 
     def offer_if_sharp(self, faces: Faces, pair: Solution) -> bool:
-        if (sharp := sharp_pair(faces.core.rational, faces.restrict(Solution(pair.x, pair.y)))) is None:
-            return False
-        kept = [side for side in Side if (point := sharp.of(side)) is not None and self._keep(faces, side, point)]
-        if len(kept) == 1 and not self.exact.sharp:
-            self._complement(kept[0])
-        return self.exact.sharp
+        core, near = faces.core.rational, faces.restrict(Solution(pair.x, pair.y))
+        if (sharp := sharp_pair(core, near, FEW_BITS)) is not None:
+            kept = [side for side in Side if (point := sharp.of(side)) is not None and self._keep(faces, side, point)]
+            if len(kept) == 1 and not self.is_optimal:
+                self._complement(kept[0])
+        elif suits_number_fields(core):
+            found = algebraic_pair(core, near)
+            x, y = (lifted_over_a_field(faces, side, found.of(side)) for side in Side)
+            if x is not None and y is not None and Exact.of(self._problem, x, y).optimum(self._problem) is not None:
+                self._points = {Side.X: x, Side.Y: y}
+        return self.is_optimal
 
     def _complement(self, side: Side) -> None:
         """Any feasible point of the other side that is orthogonal to this side's optimum is optimal."""
@@ -141,7 +183,7 @@ class _Search:
         with suppress(Unproved):
             lifted = Repair(problem, side, lifted).feasible(lifted) if faces.links else Rational.of(lifted)
             held = self._points.get(side)
-            if held is None or sign * (problem.value_of(side, lifted) - problem.value_of(side, held)) <= Fraction(0):
+            if held is None or sign * (problem.exact_value(side, lifted) - problem.exact_value(side, held)) <= 0:
                 self._points[side] = lifted
             return True
         return False

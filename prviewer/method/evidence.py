@@ -22,11 +22,14 @@ from prviewer.model.sensitivity import lets_past
 from prviewer.model.solution import Solution
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import target_gap, true_error
+from prviewer.numerics.algebraic import field_of, nearest, outward
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS, to_decimal
 from prviewer.numerics.numbers import Numbers
+from prviewer.numerics.rational import Rational, normalised
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
+from prviewer.proof.exact_points import is_feasible
 from prviewer.proof.face_search import partially_reduced, reduced_near
 from prviewer.proof.prover import Feasible
 from prviewer.proof.reformulations.faces import Faces
@@ -174,6 +177,20 @@ class Evidence:
                 quality = replace(quality, objective_x=value, objective_y=value)  # the point only rounds the exact one
             digits = point.digits if point.digits > DIGITS else DOUBLE_DOUBLE
             self.log.record(StepKind.EXACT_SOLVE, point, quality, digits=digits)
+
+    @during(Activity.PROVING)
+    def offer_algebraic(self, side: Side, point: Rational | None) -> bool:
+        """An exact point of the user's problem over a number field, as a side with an irrational face needs."""
+        if point is None or self.problem.exact is None or not is_feasible(self.problem.exact, side, point):
+            return False
+        value = outward(self.problem.exact_value(side, point))[side is Side.X]
+        if self.bounds.is_improved_by(side, value):
+            self.bounds.best[side] = Bound(value, self.faces.first(0), side, nearest(point))
+            self.log.show_bound(side, self.problem.user_value(value))
+        other = None if self.exact is None else self.exact.y if side is Side.X else self.exact.x
+        other = other if field_of(other) is None or field_of(point) in (None, field_of(other)) else None
+        self.exact = Exact.of(self.problem, *((point, other) if side is Side.X else (other, point)))
+        return True
 
     @during(Activity.PROVING)
     def offer(self, pair: Solution, digits: int = DOUBLE_DOUBLE) -> None:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from prviewer.model.cones import Cone, ConeKind
-from prviewer.model.model import Model
+from prviewer.model.model import Model, Point
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
+from prviewer.model.spectra import real_form
 from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.numbers import Ints, N, Numbers
 from prviewer.numerics.rational import Rational
@@ -68,6 +69,38 @@ def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers]
             )
         start += cone.length
     return Table(title, names, {heading: each[0].concatenate(each) for heading, each in parts.items()})
+
+
+class Matrix(NamedTuple):
+    name: str
+    value: Rational | None
+    dual: Rational | None
+    """Both are semidefinite at a feasible point. A Hermitian one is given as its real form."""
+
+
+def matrices(model: Model, point: Point, ray: bool = False) -> list[Matrix]:
+    """Those of an exact point, in the order of the model's cones."""
+    values, duals, _ = point
+    if values is not None:
+        values = values.followed_by(model.rows(values, ray))
+    if duals is not None:
+        duals = model.reduced_costs(point.values, duals, ray).followed_by(duals).signed(model.sense)
+    return [
+        Matrix(cone.name, _square(cone, values, start), _square(cone.dual, duals, start))
+        for cone, start in zip(model.cones, model.starts.tolist(), strict=False)
+        if cone.is_matrix
+    ]
+
+
+def _square(cone: Cone, scalars: Numbers | None, start: int) -> Rational | None:
+    if scalars is None:
+        return None
+    packed, shape = Rational.of(scalars[start : start + cone.length]), (cone.size, cone.size)
+    if cone.is_whole:
+        return real_form(packed.reshape(*shape)) if cone.kind is ConeKind.HERMITIAN_WHOLE else packed.reshape(*shape)
+    (rows, columns, _), square = cone.entries(each := np.arange(cone.length)), Rational.zeros(shape)
+    square.exact[rows, columns] = square.exact[columns, rows] = _entries(cone, packed, each).exact
+    return square
 
 
 def _triangle(cone: Cone, scalars: Ints) -> Ints:

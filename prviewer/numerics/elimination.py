@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, nmod_mat
 
 from prviewer.numerics import clock
+from prviewer.numerics.algebraic import Field
 from prviewer.numerics.numbers import Floats, Ints
 from prviewer.numerics.rational import ZERO, Rational, as_floats
 from prviewer.numerics.sparse import Sparse
@@ -21,6 +22,8 @@ _PIVOT_SHARE = fmpq(1, 16)  # of the largest weighted entry of its row
 _DENSE_UPDATE = 400  # entries changed by one pivot, above which FLINT is the quicker if the rest is dense too
 _DENSE_RATIO = 10  # the rest is dense once one entry in so many is not zero
 _STALE_COST = 4  # a row waits again if its cost is this much over twice the next row's
+_DEPENDENT = 1e-11  # a pivot in doubles that is smaller is taken for zero
+_MOST_UNKNOWNS = 2000  # rational ones, of a dense system over a field: a minute's work
 _OPERATIONS_AN_UPDATE = 1e4  # for the clock
 
 
@@ -135,6 +138,44 @@ class _DenseRest:
         clock.poll(self._operations)
         solution = self._square.solve(fmpq_mat(len(values), 1, values))
         return list(zip(self._columns, solution.entries(), strict=True))
+
+
+class FieldElimination:
+    """The same over a number field. Doubles choose a square part, which is then solved power by power of α."""
+
+    def __init__(self, matrix: Sparse, room: Floats, field: Field) -> None:
+        from scipy.linalg import qr
+
+        self._matrix, self._field, d = matrix, field, field.degree
+        clock.poll(20.0 * matrix.shape[0] * matrix.shape[1] * min(matrix.shape))
+        rough = matrix.rounded().toarray() * room
+        rough /= np.abs(rough).max(1, keepdims=True, initial=1e-300)
+        r, order = qr(rough, mode="r", pivoting=True)
+        self._columns = order[: np.count_nonzero(np.abs(r.diagonal()) > _DEPENDENT)]
+        self._rows = qr(rough[:, self._columns].T, mode="r", pivoting=True)[1][: len(self._columns)]
+        if len(self._rows) * d > _MOST_UNKNOWNS:
+            raise np.linalg.LinAlgError("the system is too large")
+        part, square = (
+            matrix.take_rows(self._rows).take_columns(self._columns),
+            Rational.zeros((len(self._rows) * d,) * 2),
+        )
+        for i, j, value in zip(part.rows * d, part.columns * d, Rational.of(part.values).exact, strict=True):
+            clock.poll()
+            square.exact[i : i + d, j : j + d] = field.multiplication(value)
+        self._square, self._operations = as_flint(square), _solving_operations(square)
+
+    def solve(self, right_side: Rational) -> Rational | None:
+        """None if no solution is found."""
+        clock.poll(self._operations)
+        try:
+            found = self._square.solve(
+                as_flint(self._field.coefficients(right_side[self._rows]).transposed.reshape(-1, 1))
+            )
+        except ZeroDivisionError:
+            return None
+        numbers = self._field.numbers(Rational(found.entries()).reshape(-1, self._field.degree).transposed)
+        solution = numbers.scattered(self._columns, self._matrix.shape[1])
+        return None if (self._matrix.times(solution) - right_side).nonzero.any() else solution
 
 
 def as_flint(matrix: Rational) -> fmpq_mat:

@@ -1,19 +1,29 @@
 """The checks that a certificate must pass: of infeasibility, of an interior, or of a face."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind
 from prviewer.model.spectra import min_eigenvalue, spectra
+from prviewer.numerics.algebraic import nearest
 from prviewer.numerics.dd import EPSILON
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational, normalised
 from prviewer.numerics.sparse import largest_by
+from prviewer.proof.exact_points import (
+    algebraic_points,
+    exact_points_near,
+    is_feasible,
+    on_guessed_faces,
+    short_points_near,
+)
 from prviewer.proof.face_search import reduced_near
 from prviewer.proof.prover import Prover
 from prviewer.proof.reformulations.faces import Faces
@@ -40,7 +50,60 @@ def proved_ray(problem: Problem, side: Side, vector: Numbers) -> Numbers | None:
             found = prover.feasible(side.opposite, Rational.of(vector), ray=True)
         if found.value > 0 if side is Side.X else found.value < 0:
             return vector if found.exact is None else found.exact
-    return None
+    ray = _algebraic_ray(problem, side, vector)
+    return None if ray is None else nearest(ray)
+
+
+def exact_ray(problem: Problem, side: Side, vector: Numbers) -> Rational | None:
+    """A short one near `vector`, for a problem with exact data: in fractions, or else over a number field."""
+    directions, other, vector = problem.rational.without_objective(side), side.opposite, normalised(vector)
+    largest = Rational(np.abs(Rational.of(vector).exact).max())
+    rational = short_points_near(directions, other, Rational.of(vector) / largest)
+    rays = chain(
+        rational, exact_points_near(directions, other, vector), on_guessed_faces(directions, other, vector, True)
+    )
+    found = next((ray for ray in rays if gains(problem, side, ray)), None)
+    return _algebraic_ray(problem, side, vector) if found is None else found
+
+
+def _algebraic_ray(problem: Problem, side: Side, vector: Numbers) -> Rational | None:
+    if problem.exact is None or not passes_as_ray(problem, side, vector):
+        return None
+    rays = algebraic_points(problem.exact.without_objective(side), side.opposite, vector, is_direction=True)
+    return next((ray for ray in rays if gains(problem, side, ray)), None)
+
+
+def gains(problem: Problem, side: Side, ray: Rational) -> bool:
+    return bool(problem.exact_value(side.opposite, ray) * (1 if side is Side.X else -1) > 0)
+
+
+def exact_chain(problem: Problem, side: Side, certificates: Iterable[Certificate]) -> tuple[Rational, ...]:
+    """That side's reducing directions and then its ray, all exact. Empty if they do not prove it infeasible."""
+    own = [each for each in certificates if each.side is side]
+    if not own or own[-1].kind is not CertificateKind.RAY:
+        return ()
+    faces = replayed(Faces(problem), own[:-1])[0]
+    if (ray := exact_ray(faces.core, side, faces.restrict_point(side.opposite, own[-1].vector))) is None:
+        return ()
+    vectors = *(each.vector for each in faces.certificates(side)), faces.lift_exactly(side.opposite, ray)
+    return tuple(map(_whole, vectors))
+
+
+def is_chain(problem: Problem, side: Side, vectors: Sequence[Rational]) -> bool:
+    """Whether these, as they stand, prove that side infeasible."""
+    faces = Faces(problem)
+    with suppress(Unproved):
+        for vector in vectors[:-1]:
+            faces = faces.cut(side, Rational.of(faces.restrict_point(side.opposite, vector)))
+        core, ray = faces.core.rational, Rational.of(faces.restrict_point(side.opposite, vectors[-1]))
+        return is_feasible(core.without_objective(side), side.opposite, ray) and gains(core, side, ray)
+    return False
+
+
+def _whole(vector: Numbers) -> Rational:
+    """A direction in integers."""
+    exact = Rational.of(vector)
+    return exact * math.lcm(*(int(each.q) for each in exact.exact))
 
 
 def prove_ray(problem: Problem, side: Side, vector: Numbers) -> bool:

@@ -7,9 +7,10 @@ import numpy as np
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem
 from prviewer.model.spectra import head_count, least_of_vectors, real_matrices, reflected
+from prviewer.numerics.algebraic import field_of, squares
 from prviewer.numerics.definite import whitening
 from prviewer.numerics.elimination import echelon, independent_columns, preferred_columns
-from prviewer.numerics.rational import ZERO, Rational
+from prviewer.numerics.rational import ZERO, Objects, Rational
 from prviewer.proof.subspaces import Span
 from prviewer.proof.unproved import Unproved
 
@@ -24,6 +25,10 @@ def require_in_cone(problem: Problem, flat: Rational, strict: bool = False) -> f
         if block.is_matrix and block.size > 1:
             matrices = real_matrices(block, stack)
             _require((matrices.exact == matrices.exact.mT).all())
+            if field_of(matrices) is not None:
+                _require(not strict and all(map(_is_semidefinite, matrices.exact)))
+                least = 0.0
+                continue
             found = whitening(matrices)
             least = min(least, found.least_eigenvalues().min() if found.definite.all() else 0.0)
             for index in np.flatnonzero(~found.definite):
@@ -97,6 +102,14 @@ def _null_space(matrix: Rational) -> Span:
     if len(pivots) == len(used):
         return Span(kept)
     return Span(kept, -basis.scattered((slice(None), used), (len(pivots), len(matrix)))[:, kept])
+
+
+def _is_semidefinite(matrix: Objects) -> bool:
+    try:
+        list(squares(matrix))
+    except ValueError:
+        return False
+    return True
 
 
 def _require(holds: Any) -> None:

@@ -22,6 +22,9 @@ from prviewer.model.result import (
 )
 from prviewer.model.settings import DECLARATIONS, Settings
 from prviewer.model.solution import Origin, Solution
+from prviewer.numerics.algebraic import Field
+from prviewer.numerics.integer_relations import MOST_DEGREE
+from prviewer.numerics.rational import Rational
 from prviewer.session.conflicts import load_explanation
 from prviewer.session.hdf5.node import Node, pick
 from prviewer.session.hdf5.safety import open_session
@@ -97,8 +100,24 @@ def _nearby(node: Node, points: list[Solution]) -> Nearby:
 
 
 def _exact(node: Node, problem: Problem) -> Exact:
-    x, y = (node.rationals(name, n) if name in node else None for name, n in (("x", problem.length), ("y", problem.m)))
-    return Exact(x, y, node.fraction("lower_bound"), node.fraction("upper_bound"))
+    field, infeasible, chain = None, None, tuple[Rational, ...]()
+    if "field" in node:
+        low, high, *polynomial = node.rationals("field", None).exact
+        node.require(len(polynomial) <= MOST_DEGREE + 1, "has a field of too high a degree")
+        field = Field(tuple(map(int, polynomial)), (low, high))
+
+    def vector(name: str, length: int | None) -> Rational:
+        return field.numbers(node.rationals(name, field.degree, length)) if field else node.rationals(name, length)
+
+    if "chain" in node:
+        infeasible = Side(node.text("infeasible"))
+        chain = tuple(
+            map(
+                Rational, vector("chain", None).exact.reshape(-1, problem.m if infeasible is Side.X else problem.length)
+            )
+        )
+    x, y = (vector(name, n) if name in node else None for name, n in (("x", problem.length), ("y", problem.m)))
+    return Exact(x, y, node.fraction("lower_bound"), node.fraction("upper_bound"), infeasible, chain)
 
 
 def _settings(run: Node) -> Settings:

@@ -13,12 +13,15 @@ from prviewer.model.problem import Side
 from prviewer.model.quality import Quality, error_names, measure, rounding_loss
 from prviewer.model.result import (
     Certificate,
+    Exact,
     Result,
 )
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import scale_of
 from prviewer.numerics.decimals import DIGITS, to_decimal
-from prviewer.proof.exact_points import Repair
+from prviewer.numerics.rational import Rational
+from prviewer.proof.certificates import is_chain
+from prviewer.proof.exact_points import is_feasible
 from prviewer.proof.nearby import Jansson
 from prviewer.proof.unproved import Unproved
 
@@ -103,16 +106,17 @@ def false_nearby(saved: Result) -> Iterator[str]:
 def false_exact(saved: Result) -> Iterator[str]:
     if (exact := saved.exact) is None:
         return
-    problem, values = saved.problem, dict[Side, Fraction]()
+    problem, points = saved.problem.exact, dict[Side, Rational]()
     for side, point in zip(Side, (exact.x, exact.y), strict=True):
-        if point is not None:
-            with suppress(Unproved):
-                if problem.exact and Repair(problem.exact, side, point).feasible(point).equals(point).all():
-                    values[side] = problem.value_of(side, point)
-            if side not in values:
-                yield f"its exact point for side {side} is not feasible"
-    if problem.user_bracket(values.get(Side.Y), values.get(Side.X)) != (exact.lower_bound, exact.upper_bound):
+        if point is not None and problem and is_feasible(problem, side, point):
+            points[side] = point
+        elif point is not None:
+            yield f"its exact point for side {side} is not feasible"
+    found = Exact.of(saved.problem, points.get(Side.X), points.get(Side.Y))
+    if (found.lower_bound, found.upper_bound) != (exact.lower_bound, exact.upper_bound):
         yield "its exact points do not give its exact bounds"
+    if exact.infeasible and not (problem and is_chain(problem, exact.infeasible, exact.chain)):
+        yield f"its exact ray does not prove side {exact.infeasible} infeasible"
 
 
 def _errors(quality: Quality) -> list[float]:

@@ -127,9 +127,17 @@ def _nearby(nearby: Nearby, points: _Pool) -> Tree:
 
 
 def _exact(exact: Exact) -> Tree:
+    field = exact.field
+
+    def stored(vector: Rational | None) -> FractionBytes | None:
+        return None if vector is None else FractionBytes.of(field.coefficients(vector) if field else vector)
+
     return {
-        "x": None if exact.x is None else FractionBytes.of(exact.x),
-        "y": None if exact.y is None else FractionBytes.of(exact.y),
+        "x": stored(exact.x),
+        "y": stored(exact.y),
+        "field": field and FractionBytes.of(Rational.from_fractions([*field.interval, *field.polynomial])),
+        "infeasible": exact.infeasible,
+        "chain": stored(Rational.concatenate(exact.chain)) if exact.chain else None,
         "lower_bound": _fraction(exact.lower_bound),
         "upper_bound": _fraction(exact.upper_bound),
     }

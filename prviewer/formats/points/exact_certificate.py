@@ -1,22 +1,32 @@
-"""Exactly feasible rational points as JSON, in the letters or names of the user's own file."""
+"""Exactly feasible points and rays as JSON, in the letters or names of the user's own file."""
 
 import json
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from prviewer.formats.common.atomic import replacing
 from prviewer.formats.common.source import FilePath
+from prviewer.formats.common.target_forms import CbfForm, MpsForm, SdpaForm, is_sdpa
 from prviewer.formats.points.semidefinite_hints import hint_for
 from prviewer.model.blocks import BlockKind
+from prviewer.model.cones import Cone, ConeKind
 from prviewer.model.errors import InputError
+from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Result
 from prviewer.model.solution import Solution
-from prviewer.model.values import tables
+from prviewer.model.values import Matrix, matrices, tables
+from prviewer.numerics.algebraic import Algebraic, field_of, squares
 from prviewer.numerics.decimals import MOST_DIGITS
 from prviewer.numerics.rational import Objects, Rational, exactly
+
+Writer = Callable[[Rational], Any]
+
+_MOST_FACTORED, _SHORT_BITS = 40, 100  # the order and the denominators beyond which nobody reads an LDL'
 
 
 def write_exact(path: FilePath, result: Result) -> None:
@@ -27,11 +37,15 @@ def write_exact(path: FilePath, result: Result) -> None:
 
 
 def write_exact_points(path: FilePath, problem: Problem, exact: Exact) -> None:
+    """A problem that is not in SDPA or MPS gets a part for each file that `write_problem` can make of it."""
     content = {"problem": problem.name, **bounds_object(exact)}
-    if _is_sdpa(problem):
-        content |= _in_sdpa_letters(problem, exact)
+    if field := exact.field:
+        content["field"] = {"minimal_polynomial": field.polynomial, "interval": list(map(str, field.interval))}
+    if is_sdpa(problem):
+        content |= _for_sdpa(SdpaForm(problem), exact)
     else:
         content |= {"tables": _tables(problem, exact), "standard_form": _in_blocks(problem, exact)}
+        content |= _parts_by_format(problem, exact) if problem.exact else {}
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     with replacing(path) as temporary:
         temporary.write_text(f"{{\n{lines}\n}}\n", encoding="ascii")
@@ -49,27 +63,91 @@ def fraction_text(value: Fraction) -> str:
     return str(exactly(value))
 
 
-def _is_sdpa(problem: Problem) -> bool:
-    cones = all(block.kind in (BlockKind.PSD, BlockKind.DIAGONAL) for block in problem.blocks)
-    return cones and not problem.has_names and (problem.side, problem.sign, problem.offset) == (Side.Y, -1, 0)
+def _parts_by_format(problem: Problem, exact: Exact) -> dict[str, Any]:
+    parts, bounds = {}, bounds_object(exact)
+    if problem.model.is_polyhedral:
+        form = MpsForm(problem)
+        write = [partial(_by_name, names) for names in (form.columns, form.rows)]
+        values, duals = _written(form.point(Solution(exact.x, exact.y)), write)
+        rays = _rays(form, exact, write)
+        if problem.model.is_program and form.keeps_names:
+            return rays
+        parts["mps"] = bounds | {"tables": {"Columns": {"value": values}, "Rows": {"dual": duals}}} | rays
+    if not problem.model.is_program:
+        parts["cbf"] = bounds | _for_cbf(CbfForm(problem), exact)
+        if (sdpa := SdpaForm(problem)).takes_points:
+            lower, upper = exact.lower_bound, exact.upper_bound
+            negated = Exact(None, None, upper and -upper, lower and -lower)
+            parts["sdpa"] = (bounds if problem.sign < 0 else bounds_object(negated)) | _for_sdpa(sdpa, exact)
+    return parts
 
 
-def _in_sdpa_letters(problem: Problem, exact: Exact) -> dict[str, Any]:
+def _for_sdpa(form: SdpaForm, exact: Exact) -> dict[str, Any]:
     """The file's x is -y, its Y is X, and its slack is Z."""
-    slack = None if exact.y is None else (problem.exact or problem).slack(exact.y)
-    hints = {
-        name: [hint_for(part) if part.ndim == 2 else None for part in _parts(problem, flat)]
-        for name, flat in (("slack", slack), ("Y", exact.x))
-        if flat is not None
+    point, write = form.point(Solution(exact.x, exact.y)), (_listed, partial(_entries, form.core))
+    each = iter(matrices(form.model, point))
+    by_block = [next(each) if block.is_matrix else Matrix("", None, None) for block in form.core.blocks]
+    x, y = _written(point, write)
+    return {"x": x, "Y": y} | _factors(point, by_block, ("slack", "Y")) | _rays(form, exact, write)
+
+
+def _for_cbf(form: CbfForm, exact: Exact) -> dict[str, Any]:
+    model, point = form.model, form.point(Solution(exact.x, exact.y))
+    write = [partial(_unpacked, cones) for cones in (model.variable_cones, [cone.dual for cone in model.row_cones])]
+    values, duals = _written(point, write)
+    factors = _factors(point, matrices(model, point), ("values", "duals"))
+    return {"values": values, "duals": duals} | factors | _rays(form, exact, write)
+
+
+def _written(point: Point, write: Sequence[Writer]) -> list[Any]:
+    return [None if part is None else each(Rational.of(part)) for each, part in zip(write, point[:2], strict=True)]
+
+
+def _rays(form: SdpaForm | CbfForm | MpsForm, exact: Exact, write: Sequence[Writer]) -> dict[str, Any]:
+    directions = [Solution(y=each) if exact.infeasible is Side.X else Solution(x=each) for each in exact.chain]
+    chain = [_written(form.point(direction, True), write) for direction in directions]
+    if chain and chain[0][0] is None:
+        return {"infeasible": [duals for _, duals in chain]}
+    return {"dual_infeasible": [values for values, _ in chain]} if chain else {}
+
+
+def _factors(point: Point, each: list[Matrix], names: tuple[str, str]) -> dict[str, Any]:
+    """Hints for the verifier, where a matrix is rational, and the LDL' of those that are short."""
+    sides = {names[k]: [(m.value, m.dual)[k] for m in each] for k in (0, 1) if point[k] is not None}
+    return {
+        "hints": {
+            name: [None if m is None or field_of(m) else hint_for(m.exact) for m in side]
+            for name, side in sides.items()
+        },
+        "ldl": {name: [None if m is None else _ldl(m) for m in side] for name, side in sides.items()},
     }
-    return {"x": None if exact.y is None else _texts(-exact.y.exact), "Y": _entries(problem, exact.x), "hints": hints}
 
 
-def _entries(problem: Problem, flat: Rational | None) -> list[list[int | str]] | None:
-    if flat is None:
+def _ldl(matrix: Rational) -> list[dict[str, Any]] | None:
+    if len(matrix) > _MOST_FACTORED or max(each.q.bit_length() for each in matrix.exact.ravel()) > _SHORT_BITS:
         return None
+    return [{"d": _text(d), "l": _texts(column)} for d, column in squares(matrix.exact)]
+
+
+def _listed(values: Rational) -> Any:
+    return _texts(values.exact)
+
+
+def _by_name(names: Sequence[str], values: Rational) -> dict[str, Any]:
+    return dict(zip(names, _texts(values.exact), strict=True))
+
+
+def _unpacked(cones: Sequence[Cone], packed: Rational) -> Any:
+    """With no entry of a matrix doubled."""
+    halved = [np.full(cone.length, cone.kind is ConeKind.PSD_DOUBLED) for cone in cones]
+    for each, cone in zip(halved, cones, strict=True):
+        each[cone.diagonal if cone.is_matrix else []] = False
+    return _listed(packed.doubled(-1 * np.concatenate([np.zeros(0, dtype=bool), *halved])))
+
+
+def _entries(problem: Problem, flat: Rational) -> list[list[Any]]:
     return [
-        [block, index[0] + 1, index[-1] + 1, str(value)]
+        [block, index[0] + 1, index[-1] + 1, _text(value)]
         for block, part in enumerate(_parts(problem, flat), 1)
         for index, value in np.ndenumerate(part)
         if value and index[0] <= index[-1]
@@ -109,4 +187,8 @@ def _parts(problem: Problem, flat: Rational) -> list[Objects]:
 
 
 def _texts(values: Objects) -> Any:
-    return np.vectorize(str, otypes=[object])(values).tolist()
+    return [_texts(each) for each in values] if values.ndim > 1 else list(map(_text, values))
+
+
+def _text(value: Any) -> str | list[str]:
+    return list(map(str, value.polynomial.coeffs())) if isinstance(value, Algebraic) else str(value)

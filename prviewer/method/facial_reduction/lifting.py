@@ -9,8 +9,10 @@ from prviewer.model.problem import Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Numbers
 from prviewer.numerics.rational import Rational
+from prviewer.proof.exact_points import is_feasible
 from prviewer.proof.reformulations.faces import Faces
 
+_MULTIPLES = (0, 1, 10, 1000, 10**6, 10**12)
 DOUBLE_DOUBLE, DOUBLE = 2.0**-105, 2.0**-54
 """The relative errors with which a point may be held."""
 
@@ -61,3 +63,17 @@ class Lifter:
             vector = face.frame.lift_x(vector) if side is Side.X else vector
             vector = vector if face.side is side else step(completion, vector)
         return self.faces.real.lift_x(vector) if self.faces.real and side is Side.X else vector
+
+
+def lifted_over_a_field(faces: Faces, side: Side, point: Numbers | None) -> Rational | None:
+    """None unless it is feasible for the user's problem, once multiples of the other side's directions are added."""
+    if point is None:
+        return None
+    for face in reversed(faces.links):
+        point = face.frame.lift_x(point) if side is Side.X else point
+        above = face.frame.problem
+        if face.side is not side:
+            candidates = (point + face.direction * multiple for multiple in _MULTIPLES)
+            point = next((each for each in candidates if is_feasible(above, side, each)), point)
+    point = faces.real.lift_x(point) if faces.real and side is Side.X else point
+    return Rational.of(point) if is_feasible(faces.problem.rational, side, point) else None

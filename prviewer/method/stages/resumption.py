@@ -40,6 +40,10 @@ def resume(evidence: Evidence) -> Status:
 def _recall_exact(evidence: Evidence, exact: Exact) -> None:
     """Its points are feasible for the user's problem, so they need no face."""
     pair = Solution(exact.x, exact.y)
+    if exact.field:
+        for side, point in zip(Side, (exact.x, exact.y), strict=True):
+            evidence.offer_algebraic(side, point)
+        return
     if exact.sharp:
         evidence.offer_exact(pair)
         return
