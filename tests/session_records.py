@@ -114,7 +114,7 @@ def made_up_result(step_count=4, seed=0):
         Solution(steps[1].point.x, deep.y),
         Nearby(decimal(), Decimal("-0." + "3" * 5000), Decimal("1e2000"), decimal(), deep, True),
         ((1.0, 2.5), (1e6, -0.5)),
-        Exact(exact(7), None, HUGE, None),
+        Exact(exact(7), None, HUGE, None, Side.Y, (exact(7), exact(7))),
         (Moment(0.0, Activity.CENTRING), Moment(0.25, Activity.PROBING, Gauge.XI, np.inf)),
     )
 

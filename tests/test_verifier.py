@@ -164,7 +164,7 @@ def test_a_fraction_in_the_file_is_mentioned(tmp_path, of_sdpa):
 @pytest.mark.parametrize(
     ("text", "optimum", "cause"),
     [
-        ("NAME\nROWS\n N cost\nCOLUMNS\n x cost -1\nQUADOBJ\n x x 3\nENDATA\n", "-1/6", "has a QUADOBJ section"),
+        ("NAME\nROWS\n N cost\nCOLUMNS\n x cost 1\nSOS\nENDATA\n", "0", "has a SOS section"),
         ("Minimize\n cost: x\nSubject To\n least: 3 x >= 1\nEnd\n", "1/3", "is of another kind"),
     ],
 )

@@ -27,11 +27,10 @@ def test_csdps_answer_becomes_mantels_theorem(tmp_path):
     assert verified(MANTEL[0], tmp_path / "mantel.json") == "the minimum is exactly 1/2"
 
 
-@pytest.mark.parametrize("command", ["refine", "check"])
-def test_an_irrational_optimum_is_only_bracketed(tmp_path, command):
+def test_a_solution_that_is_not_refined_only_brackets_an_irrational_optimum(tmp_path):
     (problem, start), better = files_of("control"), tmp_path / "better.sol"
     prviewer("refine", problem, start, "--tol", "1e-12", "-o", better)
-    assert "not sharp" in prviewer(command, problem, better, "--exact", tmp_path / "exact.json").out
+    assert "not sharp" in prviewer("check", problem, better, "--exact", tmp_path / "exact.json").out
     lower, _, upper = verified(problem, tmp_path / "exact.json").split(" <= ")
     assert Fraction(lower) ** 2 < Fraction(40000, 399) < Fraction(upper) ** 2 < Fraction(40001, 399)
 

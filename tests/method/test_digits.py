@@ -78,12 +78,12 @@ def test_a_rational_optimum_on_a_hidden_face_is_certified_on_the_side_that_attai
     )
 
 
-def test_the_exact_points_of_an_irrational_optimum_are_feasible_and_bracket_it():
+def test_the_exact_points_of_an_irrational_optimum_are_feasible_and_its_bounds_rational():
     exact = certify(refine(golden(), settings=Settings(tolerance=1e-40))).exact
-    (p, q, r, s), (y,) = exact.x.fractions(), exact.y.fractions()
-    assert p + s == 1 and q == r and p * s >= q * q and y <= 1 and (2 - y) * (1 - y) >= 1
-    assert (exact.lower_bound, exact.upper_bound) == (y, 2 * p + 2 * q + s)
-    assert not exact.sharp and exact.upper_bound - exact.lower_bound < 1e-39
+    (p, q, r, s), (y,) = exact.x.exact, exact.y.exact
+    assert p + s == 1 and q == r and p * s >= q * q and y <= 1 and (2 - y) * (1 - y) == 1 and y == 2 * p + 2 * q + s
+    assert (3 - 2 * exact.upper_bound) ** 2 < 5 < (3 - 2 * exact.lower_bound) ** 2
+    assert not exact.sharp and exact.upper_bound - exact.lower_bound < 1e-300
 
 
 def test_an_optimum_that_is_not_attained_is_never_sharp():

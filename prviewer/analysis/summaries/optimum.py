@@ -7,7 +7,7 @@ from prviewer.analysis.measures.closed_form import closed_form
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.wording.digits import bound_lines, bound_texts, decimal_text, shown_digits
 from prviewer.analysis.wording.words import counted, rough
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Nearby, Proof, Result, exclusion
 from prviewer.model.sensitivity import of_natural_size, surviving_digits
 from prviewer.numerics.decimals import to_decimal
@@ -60,17 +60,23 @@ def nearby_text(nearby: Nearby) -> str:
 
 
 def exact_lines(problem: Problem, proof: Proof, exact: Exact | None) -> Lines:
-    lines = [] if exact is None else [("Exact points", exact_text(exact))]
+    lines = [] if exact is None else [("Exact points", exact_text(problem, exact))]
     if form := closed_form(problem, proof, exact):
         standing = "proved" if form.proved else "a guess, which lies between the bounds"
         lines.append(("Closed form", f"{form.text}  ({standing})"))
+    elif exact is not None and not exact.sharp and proof.complete:
+        lines.append(("Closed form", "none was found; one with long coefficients needs more digits, from a smaller --tol"))
     return lines
 
 
-def exact_text(exact: Exact) -> str:
+def exact_text(problem: Problem, exact: Exact) -> str:
     lower, upper = exact.lower_bound, exact.upper_bound
-    if exact.sharp:
-        return "sharp: both sides have the same value, which is the optimum"
+    over = f" over a number field of degree {exact.field.degree}" if exact.field else ""
+    if exact.chain:
+        faces = f", after {counted(len(exact.chain) - 1, 'reducing direction')}" * (len(exact.chain) > 1)
+        return f"a ray{over}{faces}: {ray_claim(problem, exact)}"
+    if exact.optimum(problem) is not None:
+        return f"sharp{over}: both sides have the same value, which is the optimum"
     if lower is not None and upper is not None:
         return f"not sharp: they only bracket the optimum, to a width of {_outward(upper - lower, 2, ROUND_CEILING)}"
     if lower is not None:
@@ -78,6 +84,13 @@ def exact_text(exact: Exact) -> str:
     if upper is not None:
         return f"on one side only: the optimum is at most {_outward(upper, 20, ROUND_CEILING)}"
     return "none were found"
+
+
+def ray_claim(problem: Problem, exact: Exact) -> str:
+    if exact.infeasible is problem.side:
+        return "the problem is infeasible"
+    is_feasible = (exact.x if problem.side is Side.X else exact.y) is not None
+    return "the problem is unbounded" if is_feasible and len(exact.chain) == 1 else "the problem's dual is infeasible"
 
 
 def _outward(value: Fraction, digits: int, rounding: str) -> str:

@@ -33,7 +33,7 @@ def _write(files: Files, document: Document, path: Path, exact: Exact) -> None:
     if exact.x is None and exact.y is None:
         files.told.emit(Notice("warning", "No exactly feasible point was found, so nothing was written."))
         return
-    sentences = [f"The exact points are {exact_text(exact)}."]
+    sentences = [f"The exact points are {exact_text(document.problem, exact)}."]
 
     def work() -> None:
         write_exact_points(path, document.problem, exact)
