@@ -457,6 +457,22 @@ def require_infeasible(problem, chain, limits):
     require(gains and all(gain >= 0 for gain in gains) and gains[-1] > 0, "the ray gains nothing")
 
 
+def of_conflict(problem, conflict, part, read_values, read_duals):
+    """The ray must do with the members' limits alone. Each is needed if some point meets all the others."""
+    members = [((f"{each['kind']} {each['name']}", 0, 0), each["limit"]) for each in conflict["members"]]
+    limits = {key: [-inf, inf] for key in problem.limits}
+    for key, end in ((key, ("lower", "upper").index(limit)) for key, limit in members):
+        limits[key][end] = problem.limits[key][end]
+    require_infeasible(problem, map(read_duals, part["infeasible"]), dict(limits))
+    for spared, point in zip(members, conflict["points"], strict=True) if conflict["points"] else ():
+        scalars = defaultdict(int, with_rows(problem, dict.fromkeys(problem.variables, 0) | read_values(point), 1))
+        for key, limit in set(members) - {spared}:
+            is_met = scalars[key] >= limits[key][0] if limit == "lower" else scalars[key] <= limits[key][1]
+            require(is_met, f"the point without {spared[0][0]} misses {key[0]}")
+    names = ", ".join(f"{key[0]} ({limit})" for key, limit in members)
+    return f"\nThese limits conflict{', and none can be spared' * bool(conflict['points'])}: {names}"
+
+
 def require_dual_infeasible(problem, chain):
     """The same for the dual points. Where a direction leaves a limit, the dual of that limit is zero."""
     faces, limits, gains = {}, dict(problem.limits), []
@@ -506,7 +522,8 @@ def statement(lines, certificate):
     lower, upper = bounds(problem, part, values, duals, names)
     if "infeasible" in part:
         require_infeasible(problem, map(readers[1], part["infeasible"]), dict(problem.limits))
-        return "the problem is infeasible"
+        conflict = kind == "mps" and part.get("conflict")
+        return "the problem is infeasible" + (of_conflict(problem, conflict, part, *readers) if conflict else "")
     if "dual_infeasible" in part:
         require_dual_infeasible(problem, map(readers[0], part["dual_infeasible"]))
         is_unbounded = values is not None and (len(part["dual_infeasible"]) == 1 or not problem.cones)

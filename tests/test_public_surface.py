@@ -45,7 +45,7 @@ ATTRIBUTES = {
 LIMITS = "--time-limit --max-probes --max-rescalings --threads -q --quiet"
 SETTINGS = f"--tol --model --preset --data --forecast --no-forecast {LIMITS}"
 SOLVER = "--start-with --solver-parameters"
-EXPORTS = "-o --output --format --values --history --certificates"
+EXPORTS = "-o --output --format --values --history --latex --certificates"
 FLAGS = {
     "window": "--example --version",
     "refine": f"--json --session --exact {SETTINGS} {SOLVER} {EXPORTS}",

@@ -1,6 +1,7 @@
 """Every command's arguments. Nothing here imports NumPy, so that help and usage errors are instant."""
 
 import argparse
+import os
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
@@ -29,6 +30,15 @@ class _Parser(ArgumentParser):
 
     def _print_message(self, message: str, file: Any = None) -> None:
         terminal.answer(message.rstrip("\n"))
+
+
+class _FileOrFolder(argparse.Action):
+    """A folder is told by the slash at its end, which a `Path` drops."""
+
+    def __call__(self, parser: ArgumentParser, arguments: Namespace, text: Any, flag: str | None = None) -> None:
+        if not text:
+            parser.error(f"argument {flag}: the name is empty")
+        vars(arguments).update({self.dest: Path(text), f"{self.dest}_is_folder": text.endswith(("/", os.sep))})
 
 
 def parse(words: Sequence[str]) -> tuple[str, Namespace]:
@@ -86,7 +96,8 @@ def _refine(parser: ArgumentParser) -> None:
     _add_settings(parser)
     files = _add_exports(parser)
     _add_session(files)
-    _add_exact(files)
+    help = "an exact certificate; into FOLDER/, with the problem, the verifier and a LaTeX statement"
+    files.add_argument("--exact", action=_FileOrFolder, metavar="OUT.json|FOLDER/", help=help)
     _add_quiet(parser)
 
 
@@ -98,7 +109,7 @@ def _check(parser: ArgumentParser) -> None:
     parser.add_argument("solution", type=_path, metavar="SOLUTION", nargs="?", help="a solution, or a saved session")
     parser.add_argument("--tol", dest="tolerance", type=float, metavar="NUMBER", help="the worst error to accept")
     parser.add_argument("--time-limit", dest="time_limit_seconds", type=float, metavar="SECONDS", help="when to stop")
-    _add_exact(parser)
+    parser.add_argument("--exact", type=_path, metavar="OUT.json", help="exactly feasible points for both sides")
 
 
 def _diagnose(parser: ArgumentParser) -> None:
@@ -184,6 +195,7 @@ def _add_exports(parser: ArgumentParser) -> Any:
     files.add_argument("--format", metavar="NAME", help="the format of -o, if its suffix does not tell")
     files.add_argument("--values", type=_path, metavar="OUT.csv", help="values and duals under the problem's own names")
     files.add_argument("--history", type=_path, metavar="OUT.csv", help="a row for each step")
+    files.add_argument("--latex", type=_path, metavar="OUT.tex", help="the result, as a fragment for a paper")
     _add_certificates(files)
     return files
 
@@ -194,12 +206,6 @@ def _add_certificates(files: Any) -> None:
 
 def _add_session(files: Any) -> None:
     files.add_argument("--session", type=_path, metavar="OUT.h5", help="the whole run, to replay or continue")
-
-
-def _add_exact(files: Any) -> None:
-    files.add_argument(
-        "--exact", type=_path, metavar="OUT.json", help="exactly feasible rational points for both sides"
-    )
 
 
 def _add_quiet(parser: ArgumentParser) -> None:

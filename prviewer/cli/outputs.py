@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from prviewer.analysis.reports.csv_tables import write_history_csv, write_values_csv
+from prviewer.analysis.reports.latex import folder_files, write_latex
 from prviewer.cli import terminal
 from prviewer.formats.common.atomic import is_device, replacing, same_file
 from prviewer.formats.points.exact_certificate import write_exact
@@ -24,7 +25,7 @@ from prviewer.model.result import Result
 class Output:
     flag: str
     path: Path
-    write: Callable[[Path, Result], None]
+    write: Callable[[Path, Result], object]
 
 
 def requested(arguments: Namespace, problem: Problem) -> list[Output]:
@@ -42,9 +43,13 @@ def requested(arguments: Namespace, problem: Problem) -> list[Output]:
         "values": write_values_csv,
         "history": write_history_csv,
         "certificates": _write_certificates,
-        "exact": write_exact,
+        "latex": write_latex,
     }
-    return [Output(f"--{name}", given[name], write) for name, write in writers.items() if given.get(name)]
+    outputs = [Output(f"--{name}", given[name], write) for name, write in writers.items() if given.get(name)]
+    if not (exact := given.get("exact")):
+        return outputs
+    files = folder_files(exact, problem) if given.get("exact_is_folder") else {exact: write_exact}
+    return outputs + [Output("--exact", path, write) for path, write in files.items()]
 
 
 def refuse_bad_paths(outputs: Sequence[Output], inputs: Iterable[Path | None], continued: Path | None = None) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from prviewer.method.facial_reduction.lifting import Lifter, lifted_over_a_field
 from prviewer.method.iteration_log import Halt, IterationLog, ShouldStop
 from prviewer.method.solve import refine
+from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Exact, Result, Termination
 from prviewer.model.settings import Settings
@@ -52,6 +53,7 @@ def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
 
     def work() -> None:
         faces, run = faces_of(result), result
+        search.offer_chain(_conflicts_ray(result))
         search.offer_chain(result.certificates)
         search.offer(faces, result.bounding_point or result.solution)
         for tolerance in _DEEPER if result.termination is Termination.OPTIMAL else ():
@@ -66,6 +68,15 @@ def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
                 search.offer_if_sharp(faces, run.bounding_point)
 
     return replace(result, exact=search.after(work))
+
+
+def _conflicts_ray(result: Result) -> list[Certificate]:
+    """It rests on fewer constraints than the run's own."""
+    problem, conflict = result.problem, result.conflict
+    if conflict is None or conflict.ray is None:
+        return []
+    ray = problem.form.restrict(Point(None, conflict.ray), ray=True).of(problem.side.opposite)
+    return [] if ray is None else [Certificate(CertificateKind.RAY, problem.side, ray, False)]
 
 
 def faces_of(result: Result) -> Faces:
@@ -129,7 +140,7 @@ class _Search:
             self._points[side] = Rational.zeros(problem.length if side is Side.X else problem.m)
         if self._chain:
             if self._infeasible is not own:
-                self.offer_any(faces.first(len(faces.of(own))), pair, own, is_short=True)
+                self.offer_any(faces.first(len(faces.of(own))), pair, own, is_short=not problem.is_linear)
             return
         for side in zeros:
             self.offer_any(faces, pair, side.opposite, is_short=True)

@@ -56,6 +56,8 @@ def proved_ray(problem: Problem, side: Side, vector: Numbers) -> Numbers | None:
 
 def exact_ray(problem: Problem, side: Side, vector: Numbers) -> Rational | None:
     """A short one near `vector`, for a problem with exact data: in fractions, or else over a number field."""
+    if problem.is_linear and is_chain(problem, side, [Rational.of(vector)]):
+        return Rational.of(vector)
     directions, other, vector = problem.rational.without_objective(side), side.opposite, normalised(vector)
     largest = Rational(np.abs(Rational.of(vector).exact).max())
     rational = short_points_near(directions, other, Rational.of(vector) / largest)

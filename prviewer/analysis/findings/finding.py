@@ -12,6 +12,7 @@ class ViewKey(StrEnum):
     SCALING = "scaling"
     PROBE = "probe"
     VALUES = "values"
+    EXACT = "exact"
     FEASIBILITY = "feasibility"
     PLATEAU = "plateau"
     PROBLEM = "problem"

@@ -13,7 +13,7 @@ from prviewer.analysis.summaries.blame import (
     repair_sentence,
 )
 from prviewer.analysis.summaries.feasibility import diagnosis_accounts
-from prviewer.analysis.summaries.optimum import exact_lines, value_lines
+from prviewer.analysis.summaries.optimum import exact_lines, ray_lines, value_lines
 from prviewer.analysis.wording.digits import bound_lines, decimal_text, shown_digits
 from prviewer.analysis.wording.terms import size_text
 from prviewer.analysis.wording.words import counted
@@ -106,7 +106,7 @@ def problem_line(problem: Problem) -> str:
 
 def summary_rows(result: Result) -> list[tuple[str, str]]:
     work = f"{counted(result.probes, 'probe')}, {counted(result.rescalings, 'rescaling')}, {result.seconds:.2f} s"
-    values = value_lines(result) if may_have_optimum(result) else []
+    values = value_lines(result) if may_have_optimum(result) else ray_lines(result)
     return [("Problem", problem_line(result.problem)), *values, ("Work", work)]
 
 

@@ -48,6 +48,9 @@ def headline(result: Result) -> Headline:
         near = to_decimal(result.exact.lower_bound, digits=_MOST_DIGITS)
         is_whole = Fraction(near) == result.exact.lower_bound
         value = f"{_cut(near, _MOST_DIGITS) if is_whole else f'a fraction near {decimal_text(near)}'}, proved exactly"
+    elif result.exact and result.exact.lower_bound and result.exact.optimum(result.problem) is not None:
+        near = to_decimal(result.exact.lower_bound, digits=_MOST_DIGITS)
+        value = f"an algebraic number near {decimal_text(near)}, proved exactly"
     elif count and result.lower_bound != result.upper_bound:
         value = f"{_cut(result.objective, count)}, proved to {counted(count, 'digit')}"
     elif count:

@@ -47,6 +47,13 @@ def _rounding_lines(result: Result) -> Lines:
     return [("Rounding", f"the data look rounded, and {text} that{advice}")]
 
 
+def ray_lines(result: Result) -> Lines:
+    exact = result.exact
+    return (
+        [] if exact is None else [("Exact", exact_text(result.problem, exact) if exact.chain else "no ray was found")]
+    )
+
+
 def objective_text(result: Result) -> str:
     text = decimal_text(result.objective, shown_digits(result.lower_bound, result.upper_bound))
     return f"{text}  (not the optimum: it is {excluded})" if (excluded := exclusion(result)) else text
@@ -65,7 +72,9 @@ def exact_lines(problem: Problem, proof: Proof, exact: Exact | None) -> Lines:
         standing = "proved" if form.proved else "a guess, which lies between the bounds"
         lines.append(("Closed form", f"{form.text}  ({standing})"))
     elif exact is not None and not exact.sharp and proof.complete:
-        lines.append(("Closed form", "none was found; one with long coefficients needs more digits, from a smaller --tol"))
+        lines.append(
+            ("Closed form", "none was found; one with long coefficients needs more digits, from a smaller --tol")
+        )
     return lines
 
 

@@ -14,6 +14,7 @@ from prviewer.formats.common.target_forms import CbfForm, MpsForm, SdpaForm, is_
 from prviewer.formats.points.semidefinite_hints import hint_for
 from prviewer.model.blocks import BlockKind
 from prviewer.model.cones import Cone, ConeKind
+from prviewer.model.conflict import Conflict
 from prviewer.model.errors import InputError
 from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
@@ -23,9 +24,11 @@ from prviewer.model.values import Matrix, matrices, tables
 from prviewer.numerics.algebraic import Algebraic, field_of, squares
 from prviewer.numerics.decimals import MOST_DIGITS
 from prviewer.numerics.rational import Objects, Rational, exactly
+from prviewer.proof.conflicts import point_without
 
 Writer = Callable[[Rational], Any]
 
+_MOST_POINTS = 200  # each takes an exact solve
 _MOST_FACTORED, _SHORT_BITS = 40, 100  # the order and the denominators beyond which nobody reads an LDL'
 
 
@@ -33,10 +36,10 @@ def write_exact(path: FilePath, result: Result) -> None:
     """Write the exact points that `certify` gave a result."""
     if result.exact is None:
         raise InputError("this result has no exact points yet; prviewer.certify(result) finds them")
-    write_exact_points(path, result.problem, result.exact)
+    write_exact_points(path, result.problem, result.exact, result.conflict)
 
 
-def write_exact_points(path: FilePath, problem: Problem, exact: Exact) -> None:
+def write_exact_points(path: FilePath, problem: Problem, exact: Exact, conflict: Conflict | None = None) -> None:
     """A problem that is not in SDPA or MPS gets a part for each file that `write_problem` can make of it."""
     content = {"problem": problem.name, **bounds_object(exact)}
     if field := exact.field:
@@ -46,6 +49,8 @@ def write_exact_points(path: FilePath, problem: Problem, exact: Exact) -> None:
     else:
         content |= {"tables": _tables(problem, exact), "standard_form": _in_blocks(problem, exact)}
         content |= _parts_by_format(problem, exact) if problem.exact else {}
+    if conflict is not None and rests_on(problem, exact, conflict):
+        content["conflict"] = _conflict(problem, conflict)
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     with replacing(path) as temporary:
         temporary.write_text(f"{{\n{lines}\n}}\n", encoding="ascii")
@@ -61,6 +66,29 @@ def bounds_object(exact: Exact) -> dict[str, Any]:
 def fraction_text(value: Fraction) -> str:
     """Of any length, which Python's own integers refuse."""
     return str(exactly(value))
+
+
+def rests_on(problem: Problem, exact: Exact, conflict: Conflict) -> bool:
+    """Whether the ray uses no constraint but the conflict's."""
+    model, used = problem.model, np.zeros(problem.model.width + problem.model.height, dtype=bool)
+    for each in exact.chain if exact.infeasible is problem.side else ():
+        duals = problem.form.lift(Solution(y=each) if problem.side is Side.X else Solution(x=each), ray=True).duals
+        assert duals is not None
+        used |= model.reduced_costs(None, duals, ray=True).followed_by(duals).nonzero
+    for scalar, end in conflict.constraints:
+        used[scalar : model.starts[model.cone_of(scalar) + 1] if end is None else scalar + 1] = False
+    return exact.infeasible is problem.side and not used.any()
+
+
+def _conflict(problem: Problem, conflict: Conflict) -> dict[str, Any]:
+    """For a program, with the nonzero values of a point that meets all the members but each one in turn."""
+    model, count, points = problem.model, len(conflict.members), None
+    if model.is_program and conflict.irreducible and count <= _MOST_POINTS:
+        names, found = MpsForm(problem).columns, [point_without(model, conflict, k) for k in range(count)]
+        if all(isinstance(each, Rational) for each in found):
+            points = [{name: v for name, v in _by_name(names, Rational.of(each)).items() if v != "0"} for each in found]
+    members = [{"name": each.name, "kind": each.kind, "limit": each.limit} for each in conflict.members]
+    return {"members": members, "points": points}
 
 
 def _parts_by_format(problem: Problem, exact: Exact) -> dict[str, Any]:

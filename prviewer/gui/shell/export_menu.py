@@ -9,6 +9,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from prviewer.analysis.reports.csv_tables import write_history_csv, write_values_csv
+from prviewer.analysis.reports.latex import write_latex
 from prviewer.analysis.reports.web_page import html_report
 from prviewer.analysis.wording.terms import SIDE_NAMES
 from prviewer.formats.writing import FORMATS, format_for, write_certificate, write_solution
@@ -38,10 +39,12 @@ class ExportMenu(QMenu):
         self.solution.setStatusTip("Export the solution")
         self.certificates = self.addMenu("&Certificate")
         self.exact = self.addAction("E&xact certificate and verifier…", self._export_exact)
+        self.folder = self.addAction("&Folder for a paper…", self._export_folder)
         self.values = self.addAction("&Named values as CSV…", self._export_values)
         self.addSeparator()
         self.history = self.addAction("&History as CSV…", self._export_history)
         self.report = self.addAction("&Report as HTML…", self._export_report)
+        self.latex = self.addAction("Result as La&TeX…", self._export_latex)
         self.addSeparator()
         self.plots = self.addAction("&Plots as PNG or SVG…", self._export_plots)
         self.copy_plots = self.addAction("Copy p&lots", self._copy_plots)
@@ -57,6 +60,8 @@ class ExportMenu(QMenu):
             action.setEnabled(document is not None)
         self.solution.setEnabled(document is not None and document.has_run)
         self.exact.setEnabled(self.solution.isEnabled() and not self._workspace.runner.running)
+        self.folder.setEnabled(self.exact.isEnabled())
+        self.latex.setEnabled(self.solution.isEnabled())
         self.values.setEnabled(document is not None)
         certificates = saved_certificates(document.result) if document else []
         self.certificates.setEnabled(bool(certificates))
@@ -102,6 +107,13 @@ class ExportMenu(QMenu):
 
     def _export_exact(self) -> None:
         self._ask("exact certificate", "-exact", {"JSON": ".json"}, lambda path, _: export_exact(self._files, path))
+
+    def _export_folder(self) -> None:
+        export = partial(export_exact, self._files, as_folder=True)
+        self._files.dialogs.choose_folder("Choose an empty folder", self._tabs.window(), export)
+
+    def _export_latex(self) -> None:
+        self._ask_and_write("result", "-result", {"LaTeX": ".tex"}, partial(write_latex, result=self._result))
 
     def _export_values(self) -> None:
         self._ask_and_write("named values", "-values", _CSV, partial(write_values_csv, result=self._result))

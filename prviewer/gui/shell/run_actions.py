@@ -40,12 +40,13 @@ class RunActions(QObject):
         )
         self.check = make_action(self, "Chec&k", "Ctrl+T", self._check, "Prove this run, or the start, afresh")
         self.check_start = make_action(self, "Check the s&tart", "", lambda: self._check(of_start=True))
+        self.find_exact = make_action(self, "Find e&xact points", "", self._find_exact, "Seek an exact certificate")
         self._other_preset_is_due = False
         self._batch: BatchJob | None = None
         self._computations.refined.connect(self._go_on_comparing)
         self.pause.setCheckable(True)
         self.all: tuple[QAction, ...] = (self.run, self.go_on, self.pause, self.stop, self.diagnose)
-        self.all += (self.check, self.check_start, self.compare_presets)
+        self.all += (self.check, self.check_start, self.find_exact, self.compare_presets)
         run_page.tabs.views[ViewKey.FEASIBILITY].diagnose_requested.connect(self.diagnose.trigger)
         self._workspace.changed.connect(self._update)
         self._update()
@@ -62,6 +63,7 @@ class RunActions(QObject):
         self.diagnose.setEnabled(idle)
         self.compare_presets.setEnabled(idle)
         self.go_on.setEnabled(idle and document is not None and document.has_run)
+        self.find_exact.setEnabled(self.go_on.isEnabled())
         self.check_start.setEnabled(idle and document is not None and document.result.start is not None)
         self.check.setEnabled(self.go_on.isEnabled() or self.check_start.isEnabled())
         self.pause.setChecked(runner.paused)
@@ -115,6 +117,9 @@ class RunActions(QObject):
         if document := self._workspace.document:
             self._files.told.emit(None)
             studies.check(self._workspace, of_start or not document.has_run, self._show_check)
+
+    def _find_exact(self) -> None:
+        studies.find_exact(self._workspace, lambda _: self._page.tabs.raise_view(ViewKey.EXACT))
 
     def _show_check(self, checked: studies.Checked) -> None:
         CheckSheet(checked, self._page.plots.theme, self._page).show()

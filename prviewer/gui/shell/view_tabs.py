@@ -64,6 +64,7 @@ class ViewTabs(QTabWidget):
         self.comparison.display([shown, *overlays] if overlays else [])
         self._offer(self.comparison, bool(overlays))
         self._offer(self.views[ViewKey.PLATEAU], bool(shown.result.values_by_size))
+        self._offer(self.views[ViewKey.EXACT], shown.result.exact is not None)
         self._offer(self.views[SolveLogView.key], bool(shown.late.solver_log))
 
     def display_step(self, history: History, index: int, own_result: Result) -> None:

@@ -48,11 +48,11 @@ def check(workspace: Workspace, of_start: bool, on_done: Callable[[Checked], obj
 
 
 def find_exact(workspace: Workspace, on_done: Callable[[Exact], object]) -> None:
-    """The exact points of the run on show. They stay with it, and are sought only if it has none."""
+    """The exact points of the run on show. They stay with it, and are sought unless they are the whole answer."""
     document = workspace.document
     assert document
     known = document.result.exact
-    if known and (known.x is not None or known.y is not None):
+    if known and (known.chain or known.optimum(document.problem) is not None):
         on_done(known)
         return
 

@@ -1,6 +1,7 @@
 """The diagnosis views. Each follows the selected step, and each works alone."""
 
 from prviewer.gui.views.base import View
+from prviewer.gui.views.exact import ExactView
 from prviewer.gui.views.feasibility import FeasibilityView
 from prviewer.gui.views.findings import FindingsView
 from prviewer.gui.views.matrices import MatricesView
@@ -20,6 +21,7 @@ VIEWS: tuple[type[View], ...] = (
     ScalingView,
     ProbeView,
     ValuesView,
+    ExactView,
     FeasibilityView,
     PlateauView,
     ProblemView,

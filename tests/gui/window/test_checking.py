@@ -10,6 +10,7 @@ from decimal import Decimal
 
 import pytest
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 import prviewer
@@ -122,3 +123,18 @@ def test_nothing_is_written_over_an_open_file(user, session, tmp_path):
         user.choose(target)
         assert "open as an input" in user.told and user.window.banner.notice.level == "error"
     assert {path: path.read_bytes() for path in before} == before and user.window.isWindowModified()
+
+
+def test_exact_matrices_are_shown_copied_and_exported(user, tmp_path):
+    user.open(MANTEL, MANTEL.with_suffix(".sol"))
+    user.run()
+    user.actions.find_exact.trigger()
+    user.settle()
+    view = user.window.run_page.tabs.currentWidget()
+    assert view.title == "Exact" and [view.table.rows.text(0, k) for k in (1, 2)] == ["1/2", "-1/2"]
+    view.copy_latex.click()
+    assert r"\frac{1}{2} & -\frac{1}{2} \\" in QGuiApplication.clipboard().text()
+    (folder := tmp_path / "paper").mkdir()
+    user.window.menus.exports.folder.trigger()
+    user.choose(folder)
+    assert "python verify.py problem.dat-s certificate.json" in user.told and len(list(folder.iterdir())) == 4

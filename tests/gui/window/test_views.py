@@ -24,7 +24,7 @@ def clipboard():
 def test_the_export_menu_gives_the_numbers_of_the_tab_in_front(replaying, tmp_path):
     user, commands, found = replaying, replaying.window.tab_commands, {}
     assert {commands.copy, commands.export} <= set(user.window.menus.exports.actions())
-    for key in ("progress", *set(ViewKey) - {ViewKey.FINDINGS, ViewKey.PLATEAU}):
+    for key in ("progress", *set(ViewKey) - {ViewKey.FINDINGS, ViewKey.PLATEAU, ViewKey.EXACT}):
         user.page.tabs.raise_view(key)
         user.settle()
         commands.copy.trigger()
