@@ -487,6 +487,12 @@ def require_dual_infeasible(problem, chain):
     require(gains and all(gain >= 0 for gain in gains) and gains[-1] > 0, "the ray gains nothing")
 
 
+def is_interior(problem, values):
+    """Inside each cone. By Slater's theorem the dual would then attain any finite optimum."""
+    require_in_cones(problem, "the point", {k: v for k, v in with_rows(problem, values, 1).items() if k}, faces := {})
+    return all(len(faces.get(owner, [0])) == n * (kind == "PSD") for owner, (kind, n, _) in problem.cones.items())
+
+
 def bounds(problem, part, values, duals, names):
     """A convex objective lies above its tangent at `values`."""
     primal, dual = problem.sense * inf, -problem.sense * inf
@@ -526,7 +532,7 @@ def statement(lines, certificate):
         return "the problem is infeasible" + (of_conflict(problem, conflict, part, *readers) if conflict else "")
     if "dual_infeasible" in part:
         require_dual_infeasible(problem, map(readers[0], part["dual_infeasible"]))
-        is_unbounded = values is not None and (len(part["dual_infeasible"]) == 1 or not problem.cones)
+        is_unbounded = values is not None and (len(part["dual_infeasible"]) == 1 or is_interior(problem, values))
         return "the problem is unbounded" if is_unbounded else "the problem has a ray, so its dual is infeasible"
     require(values is not None or duals is not None, "the certificate holds no point")
     goal = "minimum" if problem.sense > 0 else "maximum"

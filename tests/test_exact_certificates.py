@@ -39,9 +39,10 @@ CASES = {
     "infeasible": (sdpa("2", "1", "0 1 1 2 -1, 1 1 1 1 1, 1 1 2 2 -1"), "the problem is infeasible"),
     "weakly": (sdpa("2", "1", "0 1 1 2 -1, 1 1 1 1 1"), "the problem is infeasible"),
     "unbounded": (sdpa("2", "-1 0", "0 1 1 2 1, 1 1 1 1 1, 2 1 2 2 1"), "the problem is unbounded"),
+    "parabola": (sdpa("2", "0 1", "0 1 2 2 -1, 1 1 1 1 1, 2 1 1 2 1"), "the problem is unbounded"),
     "quadratic": (
         "NAME\nROWS\n N c\n G r\nCOLUMNS\n x c -1 r 1\n y r 1\nRHS\n b r 2\nQUADOBJ\n x x 2\n x y 1\n y y 4\nENDATA\n",
-        "the minimum is exactly 31/16",
+        "the minimum is exactly 15/8",
     ),
     "disc": (
         "VER\n3\nOBJSENSE\nMAX\nVAR\n2 1\nF 2\nCON\n3 1\nQ 3\nOBJACOORD\n2\n0 1\n1 2\nOBJBCOORD\n0.5\n"
@@ -179,7 +180,7 @@ def test_arrays_are_verified_against_the_file_that_is_written(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".dat-s", ".cbf", ".mps"])
-@pytest.mark.parametrize(("text", "value"), [(MPS, "36.1"), (CASES["quadratic"][0], "1.9375")], ids=["lp", "qp"])
+@pytest.mark.parametrize(("text", "value"), [(MPS, "36.1"), (CASES["quadratic"][0], "1.875")], ids=["lp", "qp"])
 def test_a_converted_program_has_the_same_optimum(tmp_path, text, value, suffix):
     (tmp_path / "given").write_text(text)
     assert run("convert", tmp_path / "given", path := tmp_path / f"new{suffix}").status == 0
@@ -208,7 +209,9 @@ def test_a_folder_holds_all_that_a_referee_needs(tmp_path):
 def test_the_fragments_compile(solved, tmp_path):
     from prviewer.analysis.reports.latex import escaped, latex_report
 
-    body = "\n".join([*(latex_report(result) for _, result, _ in solved.values()), escaped("".join(map(chr, range(400))))])
+    body = "\n".join(
+        [*(latex_report(result) for _, result, _ in solved.values()), escaped("".join(map(chr, range(400))))]
+    )
     assert r"exactly $\alpha$" in body and "LDL^T" in body
     (tmp_path / "paper.tex").write_text(f"\\documentclass{{article}}\\begin{{document}}\n{body}\n\\end{{document}}\n")
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, capture_output=True, timeout=60)

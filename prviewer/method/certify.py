@@ -27,6 +27,8 @@ from prviewer.proof.exact_points import (
     Repair,
     algebraic_pair,
     exact_points_near,
+    is_interior,
+    rounded_points,
     sharp_pair,
     short_points_near,
     suits_number_fields,
@@ -55,7 +57,7 @@ def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
         faces, run = faces_of(result), result
         search.offer_chain(_conflicts_ray(result))
         search.offer_chain(result.certificates)
-        search.offer(faces, result.bounding_point or result.solution)
+        search.offer(faces, _pair_of(result))
         for tolerance in _DEEPER if result.termination is Termination.OPTIMAL else ():
             if search.is_optimal or (tolerance == _DEEPER[-1] and not suits_number_fields(faces.core)):
                 break
@@ -68,6 +70,12 @@ def certify(result: Result, *, should_stop: ShouldStop | None = None) -> Result:
                 search.offer_if_sharp(faces, run.bounding_point)
 
     return replace(result, exact=search.after(work))
+
+
+def _pair_of(result: Result) -> Solution:
+    """A point that is certified to be interior comes before the one behind a bound."""
+    inside = {each.side: each.vector for each in result.certificates if each.kind is CertificateKind.INTERIOR_POINT}
+    return Solution.by_side(lambda side: inside.get(side, (result.bounding_point or result.solution).of(side)))
 
 
 def _conflicts_ray(result: Result) -> list[Certificate]:
@@ -140,12 +148,22 @@ class _Search:
             self._points[side] = Rational.zeros(problem.length if side is Side.X else problem.m)
         if self._chain:
             if self._infeasible is not own:
-                self.offer_any(faces.first(len(faces.of(own))), pair, own, is_short=not problem.is_linear)
+                self._offer_start_of_ray(faces.first(len(faces.of(own))), pair)
             return
         for side in zeros:
             self.offer_any(faces, pair, side.opposite, is_short=True)
         for side in () if self.is_optimal or self.offer_if_sharp(faces, pair) else Side:
             self.offer_any(faces, pair, side)
+
+    def _offer_start_of_ray(self, faces: Faces, pair: Solution) -> None:
+        """After reducing directions, only an interior point makes the problem unbounded."""
+        problem, own = self._problem.rational, self._problem.side
+        point = pair.of(own)
+        for each in rounded_points(problem, own, point) if len(self._chain) > 1 and point is not None else ():
+            if is_interior(problem, own, each):
+                self._points[own] = each
+                return
+        self.offer_any(faces, pair, own, is_short=not problem.is_linear)
 
     def offer_any(self, faces: Faces, pair: Solution, side: Side, is_short: bool = False) -> None:
         """`is_short` is for a point whose value does not matter."""

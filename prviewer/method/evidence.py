@@ -26,7 +26,7 @@ from prviewer.numerics.algebraic import field_of, nearest, outward
 from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS, to_decimal
 from prviewer.numerics.numbers import Numbers
-from prviewer.numerics.rational import Rational, normalised
+from prviewer.numerics.rational import Rational
 from prviewer.proof.bounds import Bound, Bounds
 from prviewer.proof.certificates import passes_as_ray, proved_ray
 from prviewer.proof.exact_points import is_feasible

@@ -31,6 +31,9 @@ class Field:
         if count_roots(self.modulus, *interval) != 1:
             raise ValueError("the interval does not hold exactly one root")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Field, (self.polynomial, self.interval)
+
     def number(self, coefficients: Any) -> Any:
         """From those of 1, α, α², ... A rational number is always a plain fraction."""
         reduced = fmpq_poly(coefficients) % self.modulus
@@ -69,6 +72,9 @@ class Algebraic:
 
     def __init__(self, field: Field, polynomial: fmpq_poly) -> None:
         self.field, self.polynomial = field, polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.field.number, (self.polynomial.coeffs(),)
 
     def _of(self, other: Any) -> Any:
         if isinstance(other, Algebraic) and other.field is self.field:

@@ -88,7 +88,13 @@ def exact_chain(problem: Problem, side: Side, certificates: Iterable[Certificate
     if (ray := exact_ray(faces.core, side, faces.restrict_point(side.opposite, own[-1].vector))) is None:
         return ()
     vectors = *(each.vector for each in faces.certificates(side)), faces.lift_exactly(side.opposite, ray)
-    return tuple(map(_whole, vectors))
+    *links, last = map(_whole, vectors)
+    while links:  # enough of the direction before it may make the ray do without that one
+        sums = (last + links[-1] * multiple for multiple in (0, 1, 100, 10**6))
+        if (merged := next((each for each in sums if is_chain(problem, side, [*links[:-1], each])), None)) is None:
+            break
+        links, last = links[:-1], merged
+    return *links, last
 
 
 def is_chain(problem: Problem, side: Side, vectors: Sequence[Rational]) -> bool:

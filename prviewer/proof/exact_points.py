@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from prviewer.model.blocks import BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.numerics.algebraic import Field, field_of, nearest
@@ -84,9 +85,14 @@ def exact_points_near(problem: Problem, side: Side, point: Numbers) -> Iterator[
     yield from on_guessed_faces(problem, side, point)
 
 
+def rounded_points(problem: Problem, side: Side, point: Numbers) -> Iterator[Rational]:
+    """Those of its ever finer roundings that are feasible once they are corrected."""
+    return _FacesNear(problem, side, point, False).points_on({}, FEW_BITS)
+
+
 def short_points_near(problem: Problem, side: Side, point: Numbers) -> Iterator[Rational]:
     """Feasible points with few digits, whatever their value. Those inside the cone are first."""
-    yield from islice(_FacesNear(problem, side, point, False).points_on({}, FEW_BITS), 1)
+    yield from islice(rounded_points(problem, side, point), 1)
     yield from on_guessed_faces(problem, side, point, ladder=FEW_BITS)
 
 
@@ -97,6 +103,16 @@ def is_feasible(problem: Problem, side: Side, point: Numbers) -> bool:
     with suppress(Unproved):
         require_in_cone(problem, point if side is Side.X else problem.slack(point))
         return not residual.nonzero.any()
+    return False
+
+
+def is_interior(problem: Problem, side: Side, point: Rational) -> bool:
+    """Whether a feasible point is inside each cone that is more than signs, as Slater's condition asks."""
+    flat = point if side is Side.X else problem.slack(point)
+    scalars = np.repeat([block.kind is BlockKind.DIAGONAL for block in problem.blocks], np.diff(problem.starts))
+    with suppress(Unproved):
+        require_in_cone(problem, flat + scalars, strict=True)
+        return True
     return False
 
 

@@ -18,7 +18,9 @@ class Array(NamedTuple):
     entries: Objects
     """A matrix, or a column."""
     names: list[str] | None = None
-    """Of a column's rows. The others are semidefinite matrices."""
+    """Of a column's rows."""
+    is_semidefinite: bool = False
+    """A later link of a chain is so only on a face."""
 
     def factors(self) -> tuple[Objects, Objects]:
         """L, and the diagonal of D as a row."""
@@ -35,9 +37,12 @@ def exact_arrays(problem: Problem, exact: Exact) -> Iterator[Array]:
     in_matrix = np.repeat([cone.is_matrix for cone in model.cones], np.diff(model.starts))
     for lead, solution in points.items():
         point, arrays = problem.form.lift(solution, ray=bool(lead)), list[Array]()
+        is_in_cone = lead in list(points)[:2]
         for name, value, dual in matrices(model, point, ray=bool(lead)):
             parts = {name or "matrix": value, f"dual of {name or 'matrix'}": dual}
-            arrays += [Array(lead + title, part.exact) for title, part in parts.items() if part is not None]
+            arrays += [
+                Array(lead + title, part.exact, None, is_in_cone) for title, part in parts.items() if part is not None
+            ]
         for title, vector, first in (("variables", point.values, 0), ("duals", point.duals, model.width)):
             if vector is not None:
                 own = np.flatnonzero(~in_matrix[first : first + len(vector)])

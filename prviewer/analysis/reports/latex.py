@@ -116,9 +116,10 @@ def _displayed(array: Array) -> str:
     if array.names is not None:
         pairs = zip(array.names, array.entries[:, 0], strict=True)
         return f"Exact {lead}: " + ", ".join(f"{escaped(name)} = {_inline(number_text(v))}" for name, v in pairs) + "."
-    text, (left, diagonal) = f"Exact {lead}:\n\\[ {matrix_latex(array.entries)} \\]", array.factors()
-    if _width(left) + _width(diagonal) > _WIDEST:
+    text = f"Exact {lead}:\n\\[ {matrix_latex(array.entries)} \\]"
+    if not array.is_semidefinite or sum(map(_width, factors := array.factors())) > _WIDEST:
         return text
+    left, diagonal = factors
     d = ", ".join(_math(number_text(each)) for each in diagonal[0])
     return (
         f"{text}\nIt is $LDL^T$, with\n\\[ L = {matrix_latex(left)}, \\quad D = \\mathrm{{diag}}\\left({d}\\right). \\]"

@@ -11,6 +11,7 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Nearby, Proof, Result, exclusion
 from prviewer.model.sensitivity import of_natural_size, surviving_digits
 from prviewer.numerics.decimals import to_decimal
+from prviewer.proof.exact_points import is_interior
 
 Lines = list[tuple[str, str]]
 
@@ -98,8 +99,9 @@ def exact_text(problem: Problem, exact: Exact) -> str:
 def ray_claim(problem: Problem, exact: Exact) -> str:
     if exact.infeasible is problem.side:
         return "the problem is infeasible"
-    is_feasible = (exact.x if problem.side is Side.X else exact.y) is not None
-    return "the problem is unbounded" if is_feasible and len(exact.chain) == 1 else "the problem's dual is infeasible"
+    point = exact.x if problem.side is Side.X else exact.y
+    is_unbounded = point is not None and (len(exact.chain) == 1 or is_interior(problem, problem.side, point))
+    return "the problem is unbounded" if is_unbounded else "the problem's dual is infeasible"
 
 
 def _outward(value: Fraction, digits: int, rounding: str) -> str:

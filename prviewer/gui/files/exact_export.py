@@ -7,12 +7,12 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from prviewer.analysis.reports.latex import Writers, folder_files, verifiable_suffix
 from prviewer.analysis.summaries.optimum import exact_text
 from prviewer.formats.common.atomic import replacing
 from prviewer.formats.points.exact_certificate import write_exact
-from prviewer.formats.writing import write_problem
-from prviewer.analysis.reports.latex import Writers, folder_files, verifiable_suffix
 from prviewer.formats.reading import FileKind, identify
+from prviewer.formats.writing import write_problem
 from prviewer.gui.files.commands import Files, refuse_inputs
 from prviewer.gui.kit.notice import Level, Notice
 from prviewer.gui.state.document import Document
@@ -64,7 +64,10 @@ def _is_verifiable(source: Path) -> bool:
 
 def _write_problem(beside: Path, result: Result) -> Path:
     """It replaces nothing."""
-    paths = (beside.with_name(f"{beside.stem}-problem{f'-{k}' * (k > 1)}{verifiable_suffix(result.problem)}") for k in count(1))
+    paths = (
+        beside.with_name(f"{beside.stem}-problem{f'-{k}' * (k > 1)}{verifiable_suffix(result.problem)}")
+        for k in count(1)
+    )
     write_problem(path := next(path for path in paths if not path.exists()), result.problem)
     return path
 

@@ -9,7 +9,6 @@ from prviewer.analysis.measures.exact_arrays import Array, exact_arrays, field_t
 from prviewer.analysis.reports.latex import matrix_latex
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.summaries.optimum import exact_text
-from prviewer.analysis.wording.words import capitalised
 from prviewer.gui.kit.table import Table, natural_keys
 from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.views.base import Task, View
@@ -39,7 +38,7 @@ class ExactView(View[list[Array]]):
     def task(self, selection: Selection) -> Task[list[Array]] | str:
         problem, exact = selection.result.problem, selection.result.exact
         if exact is None:
-            return "Choose Run › Find exact points to see them here."
+            return "There are no exact points yet. Choose Run › Find exact points."
         return Task((exact,), lambda: list(exact_arrays(problem, exact)))
 
     def draw(self, data: list[Array], selection: Selection) -> None:
@@ -47,7 +46,8 @@ class ExactView(View[list[Array]]):
         assert exact is not None
         summary = f"Exact points: {exact_text(selection.result.problem, exact)}."
         if not data:
-            return self.say(summary + " All their entries are zero." * exact.sharp)
+            self.say(summary + " All their entries are zero." * exact.sharp)
+            return
         if titles != [self.subject.itemText(k) for k in range(self.subject.count())]:
             with QSignalBlocker(self.subject):
                 self.subject.clear()
@@ -58,7 +58,9 @@ class ExactView(View[list[Array]]):
             text = _raised(number_text(entries[row, column - 1])) if column else names[row]
             return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
 
-        self.table.fill(headings, len(names), cell, lambda k: as_floats(entries[:, k - 1]) if k else natural_keys(names))
+        self.table.fill(
+            headings, len(names), cell, lambda k: as_floats(entries[:, k - 1]) if k else natural_keys(names)
+        )
         self.table.fit_columns()
         self.readout.setText(_raised(field_text(exact)) or summary)
 
@@ -66,7 +68,9 @@ class ExactView(View[list[Array]]):
         if not data:
             return Tabulation((), ())
         headings, names = _labels(array := data[self.subject.currentIndex()])
-        return Tabulation(headings, ([name, *map(number_text, row)] for name, row in zip(names, array.entries, strict=True)))
+        return Tabulation(
+            headings, ([name, *map(number_text, row)] for name, row in zip(names, array.entries, strict=True))
+        )
 
     def _copy_latex(self) -> None:
         if self.shown is not None:

@@ -51,7 +51,9 @@ def test_every_finding_has_a_view():
 @pytest.mark.parametrize("view_class", VIEWS)
 def test_each_view_takes_any_run_in_either_theme(opened, view_class, real_run):
     view = opened(view_class, real_run)
-    assert (view.shown is None) == (view.key in (ViewKey.PLATEAU, ViewKey.EXACT)) and view.minimumSizeHint().width() <= 500
+    assert (view.shown is None) == (
+        view.key in (ViewKey.PLATEAU, ViewKey.EXACT)
+    ) and view.minimumSizeHint().width() <= 500
     for plot in view.plots():
         assert picture([plot], ".svg")().startswith(b"<?xml")
     unconstrained = problem_of([("psd", 2)], np.eye(2), [], [])

@@ -10,7 +10,6 @@ from decimal import Decimal
 
 import pytest
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 import prviewer
