@@ -22,7 +22,7 @@ SIGNATURES = {
     "read_problem": "(path)",
     "read_solution": "(path, problem)",
     "problem_from_arrays": "(blocks, c, a, b, *, side='x', maximize=False, offset=0, name='')",
-    "solution_from_arrays": "(problem, x=None, y=None, z=None)",
+    "solution_from_arrays": "(problem, x=None, y=None, z=None, *, factors=None)",
     "solution_to_arrays": "(problem, solution, *, decimals=False)",
     "write_problem": "(path, problem)",
     "write_solution": "(path, result, format=None)",

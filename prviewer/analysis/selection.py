@@ -42,7 +42,7 @@ class Selection:
     def has_point(self) -> bool:
         """False at step 0 of a run with no start."""
         start = self.result.start
-        given = start is not None and any(part is not None for part in (start.x, start.y, start.z))
+        given = start is not None and bool(start.given)
         return given or self.index > 0 or self.result.termination.answered
 
     @property

@@ -59,7 +59,7 @@ def check_object(problem: Problem, found: "Audit", exact: Exact | None) -> dict[
         "why_no_upper_bound": proof.why_no_upper or None,
         "certificates": [_certificate(certificate) for certificate in found.certificates],
         "failed_claims": found.failed_claims,
-        "notes": problem.notes,
+        "notes": [*problem.notes, *filter(None, [found.remark])],
     }
 
 

@@ -13,6 +13,7 @@ from prviewer.formats.common import limits
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.messages import UNSYMMETRIC
 from prviewer.formats.common.nonzeros import MisfitError, Nonzeros, exact_fraction, is_sparse
+from prviewer.formats.factors import factored_from
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.errors import InputError
 from prviewer.model.footprint import require_room_for_a_point
@@ -85,7 +86,9 @@ def problem_from_arrays(
     return settled(problem)
 
 
-def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any = None) -> Solution:
+def solution_from_arrays(
+    problem: Problem, x: Any = None, y: Any = None, z: Any = None, *, factors: Any = None
+) -> Solution:
     """A start, from any of X, y and Z. X and Z take the forms that `c` takes in `problem_from_arrays`.
 
     y has the sign for which b'y plus the offset is the problem's own objective value, so for an SDPA
@@ -93,8 +96,14 @@ def solution_from_arrays(problem: Problem, x: Any = None, y: Any = None, z: Any 
     Z = sum y_i A_i - C when maximising over X.
 
     If any number is a fraction or has more than 34 digits, the whole point is kept exactly.
+
+    `factors` gives X as VV': V for the problem's one matrix block, or a list with a V for each. `x` then holds only
+    the blocks of scalars, if any, and Z is C - A*y.
     """
-    require_room_for_a_point(problem)
+    if factors is not None:
+        return solution_from_arrays(problem, y=y).changed(x=factored_from(problem, factors, x))
+    if x is not None or z is not None:
+        require_room_for_a_point(problem)
     layout = Layout(problem.blocks)
     given = {label: _flat(part, layout, label) for label, part in (("x", x), ("z", z)) if part is not None}
     for part in given.values():

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -90,7 +89,7 @@ def read_problem(path: FilePath) -> Problem:
 def read_solution(path: FilePath, problem: Problem) -> Solution:
     """Read a point of `problem`, whole or in part, as a solver or `write_solution` wrote it."""
     with blaming(path):
-        return replace(parse_solution(read_bytes(path), problem), source=Path(path).name)
+        return parse_solution(read_bytes(path), problem).changed(source=Path(path).name)
 
 
 def parse_problem(data: bytes) -> Problem:
@@ -121,8 +120,9 @@ def parse_problem(data: bytes) -> Problem:
 
 
 def parse_solution(data: bytes, problem: Problem) -> Solution:
-    require_room_for_a_point(problem)
-    match content := content_of(data):
+    if (content := content_of(data)) not in (Content.ZIP, Content.MATLAB):  # those may hold a factor
+        require_room_for_a_point(problem)
+    match content:
         case Content.SDPA_RESULT:
             return read_sdpa_result(decode(data), problem)
         case Content.LINEAR_ANSWER:

@@ -103,7 +103,8 @@ def _prove_what_is_left(evidence: Evidence) -> None:
     if evidence.pending is not None:
         evidence.offer(evidence.pending())
     for side in () if is_answered(evidence) or evidence.is_settled_as_meant else Side:
-        if side not in evidence.rays and side not in bounds.best and (point := log.best.of(side)) is not None:
+        is_open = side not in evidence.rays and side not in bounds.best
+        if is_open and log.best.compact(evidence.problem) is None and (point := log.best.of(side)) is not None:
             bounds.offer(evidence.faces.first(0), side, point)
         bounds.offer_all(side, spare_points(evidence.problem, side, log.steps) if side not in evidence.rays else ())
 
@@ -181,7 +182,9 @@ def _facts(evidence: Evidence, nearby: Nearby | None) -> Result:
         log.seconds,
         log.probes + (earlier.probes if earlier else 0),
         sum(len(step.rescalings) for step in log.steps),
-        bounding_point=replace(evidence.bounding_point(), digits=digits),
+        bounding_point=evidence.bounding_point().changed(
+            digits=max(digits, solution.digits if solution.factored else 0)
+        ),
         nearby=nearby,
         exact=evidence.exact,
     )
@@ -249,7 +252,7 @@ def best_in_doubles(evidence: Evidence, best: Solution, quality: Quality) -> Sol
         clock.poll()
         return measure(problem, point.rounded(problem)).worst_error
 
-    if not log.steps or evidence.rays:
+    if not log.steps or evidence.rays or best.factored:
         return None
     enough = min(log.steps[0].quality.worst_error / 2, _ON_A_FACE if evidence.faces.links else _ORDINARY_ERROR)
     if best.z is None and quality.worst_error + 2.0**-51 * rounding_loss(problem, best) <= enough:

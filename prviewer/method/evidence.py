@@ -208,6 +208,20 @@ class Evidence:
             if is_new or len(self.log.steps) < 2:
                 self._record(best, digits, [each.least_eigenvalue if each else None for each in found.values()])
 
+    @during(Activity.PROVING)
+    def offer_factored(self, pair: Solution) -> bool:
+        """A pair of the user's problem. It is recorded if both sides are proved."""
+        with self.log.proving():
+            found = self.bounds.offer_factored(pair)
+            for side, feasible in found.items():
+                self.log.show_bound(side, self.problem.user_value(feasible.value))
+            if len(found) == 2:
+                quality = measure(self.problem, pair, (None, found[Side.Y].least_eigenvalue))
+                self.log.record(
+                    StepKind.LOW_RANK, pair, quality, digits=pair.digits if pair.digits > DIGITS else DOUBLE_DOUBLE
+                )
+        return len(found) == 2
+
     def best_point(self, proof: Proof) -> tuple[Solution, Quality]:
         """Of those that the bounds allow, the one with the least error. Its errors are true however large it is."""
         problem, best = self.problem, None
@@ -215,7 +229,10 @@ class Evidence:
         for point, quality in sorted(latest_first, key=lambda each: true_error(problem, each[1], proof)):
             if best is not None and true_error(problem, quality, proof) >= true_error(problem, best[1], proof):
                 break
-            if point not in self._remeasured:
+            if (factored := point.compact(problem)) is not None:
+                y = DD.zeros(problem.m) if point.y is None else point.y
+                self._remeasured.setdefault(point, (Solution.of_factor(factored, y, point.digits), quality))
+            elif point not in self._remeasured:
                 accuracy = max(quality.worst_error, self.log.settings.tolerance)
                 long = point if point.digits > DIGITS else in_enough_digits(problem, point, accuracy)
                 needs_more = long.digits > point.digits and point.z is None and _fits(point)
@@ -234,7 +251,7 @@ class Evidence:
 
     def bounding_point(self) -> Solution:
         """What the proof was given: with no reducing direction added, which can make the best point huge."""
-        return Solution.by_side(lambda side: self.bounds.best[side].point if side in self.bounds.best else None)
+        return self.bounds.points()
 
     def record_unproved(self, kind: StepKind, pair: Solution, digits: int) -> None:
         """A step of a long stage, in the digits that the tolerance asks for."""

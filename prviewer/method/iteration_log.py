@@ -49,7 +49,8 @@ class IterationLog:
         on_step: OnStep | None = None,
         should_stop: ShouldStop | None = None,
     ) -> None:
-        require_room_for_a_point(problem)
+        if not problem.is_large_and_sparse:
+            require_room_for_a_point(problem)
         self.problem, self.settings, self._on_step, self._should_stop = problem, settings, on_step, should_stop
         self.earlier = start if isinstance(start, Result) else None
         self.start = start.start if isinstance(start, Result) else start
@@ -67,11 +68,14 @@ class IterationLog:
         self._opened = self._next_asking = perf_counter()
         self._deadline, self._proving = np.inf, False
         given = self.earlier.solution if self.earlier else self.start
-        self.given = given if given and any(part is not None for part in (given.x, given.y, given.z)) else None
+        self.given = given if given and given.given else None
         """The point to refine. Nothing that an earlier run claimed about it is trusted."""
         _require_fit(problem, self.given or Solution())
-        self.best = self.given or Solution(DD.zeros(problem.length), DD.zeros(problem.m))
-        self.best_quality = clock.aside(self._measure_start, _OPERATIONS_A_PLACE * problem.length)
+        self.best = self.given or Solution.of_factor(
+            Solution().compact(problem) or DD.zeros(problem.length), DD.zeros(problem.m)
+        )
+        places = len(problem.pattern) if self.best.compact(problem) else problem.length
+        self.best_quality = clock.aside(self._measure_start, _OPERATIONS_A_PLACE * places)
         """The point with the least error."""
         self.measured = [(self.best, self.best_quality)]
         """Every point since this journal was opened."""
@@ -190,7 +194,10 @@ def _grace(seconds: float) -> float:
 
 
 def _require_fit(problem: Problem, start: Solution) -> None:
-    for name, part, length in ("X", start.x, problem.length), ("y", start.y, problem.m), ("Z", start.z, problem.length):
+    if start.factored is not None and start.factored.blocks != problem.blocks:
+        raise InputError("the start belongs to another problem: its factor has other blocks")
+    x = None if start.factored else start.x
+    for name, part, length in ("X", x, problem.length), ("y", start.y, problem.m), ("Z", start.z, problem.length):
         if part is not None and part.shape != (length,):
             raise InputError(
                 f"the start belongs to another problem: its {name} has {part.hi.size} entries, not {length}"

@@ -1,6 +1,6 @@
 """The front door of the method. `stages/table.py` has the route that every problem takes from here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -11,7 +11,7 @@ from prviewer.method.conclusion import conclude, so_far
 from prviewer.method.conflicts.explanation import explained
 from prviewer.method.evidence import Evidence
 from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
-from prviewer.method.stages.table import run_stages
+from prviewer.method.stages.table import STAGES, Stage, run_stages
 from prviewer.method.thread_count import threads_for
 from prviewer.model.footprint import require_room_to_refine
 from prviewer.model.problem import Problem
@@ -50,6 +50,17 @@ def refine(
     `on_step` gets each new step. `should_stop` is asked often, and may block to pause the run.
     A limit, a stop and Ctrl+C all return the best point so far.
     """
+    return run(STAGES, problem, start, settings, on_step, should_stop)
+
+
+def run(
+    stages: Sequence[Stage],
+    problem: Problem,
+    start: Solution | Result | None,
+    settings: Settings | None,
+    on_step: OnStep | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Result:
     require_room_to_refine(problem)
     with using_threads(threads_for(problem, settings or Settings())), np.errstate(all="ignore"):
         log = IterationLog(problem, start, settings or Settings(), on_step, should_stop)
@@ -57,7 +68,7 @@ def refine(
         with clock.listening(log.poll), log.recording():
             try:
                 log.begin()
-                run_stages(evidence, lambda: keep(so_far(evidence)) if keep else None)
+                run_stages(evidence, lambda: keep(so_far(evidence)) if keep else None, stages)
             except Halt as halt:
                 log.end(halt.termination)
             except KeyboardInterrupt:

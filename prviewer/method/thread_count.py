@@ -12,5 +12,5 @@ def threads_for(problem: Problem, settings: Settings) -> int:
     """Only large dense matrices gain from more than one."""
     if settings.threads is not None:
         return settings.threads
-    order = max((block.size for block, _, _ in problem.indices.alike if block.is_matrix), default=0)
+    order = max((block.size for block in problem.blocks if block.is_matrix), default=0)
     return idle_threads() if order >= _LARGE_ORDER or (order and most_coupled(problem) >= _MANY_COUPLED) else 1

@@ -24,6 +24,7 @@ class Activity(StrEnum):
     PIVOTING = "pivoting"
     FOLLOWING_THE_PATH = "following_the_path"
     DEEPENING = "deepening"
+    LOW_RANK = "low_rank"
     PROVING = "proving"
     CONCLUDING = "concluding"
 
@@ -104,6 +105,7 @@ _STAGES = {
     StepKind.PROBE: Activity.PROBING,
     StepKind.PATH_FOLLOWING: Activity.FOLLOWING_THE_PATH,
     StepKind.FACIAL_REDUCTION: Activity.SEEKING_A_FACE,
+    StepKind.LOW_RANK: Activity.LOW_RANK,
     StepKind.DEEPENING: Activity.DEEPENING,
 }
 

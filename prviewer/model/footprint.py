@@ -17,20 +17,48 @@ _BYTES_PER_PLACE = {  # for every index, and more for one that constraints use, 
     BlockKind.ROTATED_LORENTZ: (180, 800),
     BlockKind.FREE: (100, 0),
 }
+_MOST_WRITTEN_OUT = 1_100_000  # entries
 _BYTES_PER_ENTRY = 100
+_BYTES_PER_FILL, _BYTES_PER_EXACT_ENTRY = 60, 500
 _BYTES_PER_PAIR = 16  # of constraints that share a block: their Gram matrix and its factor
 
 
 def bytes_to_refine(problem: Problem) -> int:
+    """By the route that takes least."""
+    return (
+        min(bytes_in_factors(problem), bytes_if_dense(problem))
+        if problem.is_large_and_sparse
+        else bytes_if_dense(problem)
+    )
+
+
+def bytes_in_factors(problem: Problem) -> int:
+    """If Z's Cholesky factor is too full to be counted, it is taken as dense."""
+    pattern = problem.pattern
+    fill = problem.length // 2 if pattern.fill is None else int(pattern.fill.sum())
+    pairs = min(int(np.square(np.bincount(pattern.data()[1].columns)).sum()), problem.m**2)
+    return _BYTES_PER_FILL * (fill + pairs) + _BYTES_PER_EXACT_ENTRY * (len(pattern) + len(problem.a.rows))
+
+
+def has_room_if_dense(problem: Problem) -> bool:
+    return (needed := bytes_if_dense(problem)) <= SMALL_BYTES or needed <= room().size
+
+
+def is_worth_writing_out(problem: Problem) -> bool:
+    """Whether a point that is held as a factor is small enough to be made dense where that serves better."""
+    return problem.length <= _MOST_WRITTEN_OUT
+
+
+def bytes_if_dense(problem: Problem) -> int:
     """The least that a run takes, beyond the problem itself. Each step that it keeps adds to that."""
     every, used = np.array([_BYTES_PER_PLACE[block.kind] for block in problem.blocks]).reshape(-1, 2).T
     indices = int(every @ np.diff(problem.starts) + used @ _indices_used(problem))
     return indices + _BYTES_PER_ENTRY * len(problem.a.rows) + _BYTES_PER_PAIR * most_coupled(problem) ** 2
 
 
-def require_room_to_refine(problem: Problem) -> None:
+def require_room_to_refine(problem: Problem, dense: bool = False) -> None:
     """Raise `InputError`, with both figures, if a run could not fit in the memory that this process may have."""
-    needed = bytes_to_refine(problem)
+    needed = bytes_if_dense(problem) if dense else bytes_to_refine(problem)
     if needed > SMALL_BYTES and needed > (left := room()).size:
         largest = max(problem.blocks, key=lambda block: block.length).size
         shape = f"{problem.m:,} constraint{'s' * (problem.m != 1)} and a block of size {largest:,}"

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prviewer.model.indices import Indices
 from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.sparse import Sparse
 
@@ -48,8 +47,8 @@ class Units:
         )
 
 
-def natural_units(indices: Indices, a: Sparse, b: Numbers, c: Numbers) -> Units:
-    (m, length), (first, second) = a.shape, indices.diagonals
+def natural_units(diagonals: tuple[Ints, Ints], a: Sparse, b: Numbers, c: Numbers) -> Units:
+    (m, length), (first, second) = a.shape, diagonals
     # The matrix [[A, b], [C, 0]] has a node for each row, and two for each column: an entry's row and its column.
     heads = np.flatnonzero(first == np.arange(length))
     node = np.zeros(length, np.intp)

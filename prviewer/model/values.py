@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from prviewer.model.cones import Cone, ConeKind
+from prviewer.model.factored import Factored
+from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.model import Model, Point
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, Side
+from prviewer.model.quality import on_pattern
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import real_form
 from prviewer.numerics.decimals import DIGITS
@@ -36,6 +39,8 @@ def tables(problem: Problem, point: Solution) -> list[Table]:
 
 def table(problem: Problem, point: Solution, title: str) -> Table:
     """To as many digits as the point has. A missing X or y counts as zero."""
+    if (factored := point.compact(problem)) and not problem.has_names and not is_worth_writing_out(problem):
+        return _on_pattern(problem, factored, point, title)
     x, y = (Rational.of(part) if point.digits > DIGITS else part.plain for part in point.pair(problem))
     if problem.readouts:
         readout = next(each for each in problem.readouts if each.title == title)
@@ -47,6 +52,19 @@ def table(problem: Problem, point: Solution, title: str) -> Table:
         return _listed(model, title, False, {"value": values} | reduced)
     heading = "activity" if model.row_cones[0].kind is ConeKind.SCALARS else "value"
     return _listed(model, title, True, {heading: model.rows(values), "dual": duals})
+
+
+def _on_pattern(problem: Problem, factored: Factored, point: Solution, title: str) -> Table:
+    """Of a large matrix, only the entries that the data name, and the diagonal."""
+    model, pattern, is_x = problem.model, problem.pattern, problem.side is Side.X
+    (x, y, z), upper = on_pattern(problem, factored, point), pattern.rows <= pattern.columns
+    if is_x == (title == "Variables"):
+        columns = {"value": x[upper]} if is_x else {"value": z[upper], "dual": x[upper].signed(-problem.sign)}
+        return Table(title, model.names(pattern.indices[upper] + problem.m * (not is_x)), columns)
+    if not is_x:
+        return Table(title, model.variable_names, {"value": y.signed(problem.sign)})
+    activity = pattern.data(isinstance(x, Rational))[1].times(x)
+    return Table(title, model.row_names, {"activity": activity, "dual": y.signed(problem.sign)})
 
 
 def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers]) -> Table:

@@ -59,7 +59,7 @@ def unproved_rays(run: Result) -> list[Certificate]:
 def scale_of(problem: Problem, value: Decimal | Fraction) -> Fraction:
     """What an error in this value is relative to: itself, or the size that the data suggest, up to 1."""
     value = Fraction(value)
-    return max(abs(value), abs(value - problem.offset)) + Fraction(2) ** min(problem.units.value, 0)
+    return max(abs(value), abs(value - problem.offset)) + Fraction(2) ** min(problem.value_unit, 0)
 
 
 def relative_width(problem: Problem, bounds: Proof | Nearby) -> float:
@@ -110,7 +110,7 @@ def target_gap(problem: Problem, value: Fraction, tolerance: float, gap: Fractio
 
     DIMACS divides the gap by 1 + 2|value|. A smaller value than 1 gets its own digits too, unless it may be zero.
     """
-    size, unit = min(abs(value), abs(value - problem.offset)), Fraction(2) ** min(problem.units.value, 0) / 10
+    size, unit = min(abs(value), abs(value - problem.offset)), Fraction(2) ** min(problem.value_unit, 0) / 10
     may_be_zero = size <= 2 * (gap or unit * Fraction(tolerance))
     floor = unit if may_be_zero else unit * _SMALLEST_SHARE
     return Fraction(tolerance) * min(Fraction(7, 10) * (1 + 2 * size), Fraction(17, 10) * max(size, floor))

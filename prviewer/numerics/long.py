@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from prviewer.numerics import clock
 from prviewer.numerics.dd import DD
-from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational
 from prviewer.numerics.sparse import Sparse
 
@@ -24,6 +24,8 @@ BITS = 20
 
 _OPERATIONS_AN_ENTRY = 5e4  # of converting a fraction
 _MOST_TERMS = 1 << 14  # so many products of limbs add up exactly in a double
+_MOST_INTEGER_TERMS = 1 << 23  # and so many in an integer
+_PIECE = 1 << 13  # rows, which stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,11 @@ class Long:
     def order(self) -> int:
         """About log2 of the largest entry."""
         return BITS * self.top + math.frexp(np.abs(self.floats(-BITS * self.top)).max(initial=0))[1]
+
+    @property
+    def trimmed(self) -> Long:
+        """Without the leading limbs of zeros that a part of an array may have."""
+        return _carried(self.limbs, self.top, passes=1)
 
     @property
     def transposed(self) -> Long:
@@ -154,6 +161,7 @@ class SparseLong:
         from scipy.sparse import csr_array
 
         self._values = Long.nearest(Rational.of(matrix.values), bits)
+        self._pattern = matrix.rounded()
         self._limbs = [csr_array((limb, (matrix.rows, matrix.columns)), matrix.shape) for limb in self._values.limbs]
 
     def times(self, vector: Long, bits: int, transposed: bool = False) -> Long:
@@ -161,6 +169,39 @@ class SparseLong:
             return ((self._limbs[k].T if transposed else self._limbs[k]) @ vector.limbs[:count].T).T
 
         return _convolved(self._values, vector, bits, partial)
+
+    def exactly_times(self, columns: Long) -> Long:
+        """With no rounding but that of the matrix."""
+        return pattern_product(self._values, self._pattern, columns)
+
+
+def pattern_product(values: Long, pattern: Any, columns: Long) -> Long:
+    """Exactly, a sparse matrix times a dense one. `values` takes the place of the data of `pattern`, a CSR array."""
+    from scipy.sparse import csr_array
+
+    _require_few_terms(np.diff(pattern.indptr).max(initial=0) * min(len(values.limbs), len(columns.limbs)))
+
+    def partial(k: int, count: int) -> Limbs:
+        matrix = csr_array((values.limbs[k], pattern.indices, pattern.indptr), pattern.shape)
+        return np.array([matrix @ limb for limb in columns.limbs[:count]])
+
+    return _convolved(values, columns, None, partial)
+
+
+def row_products(factor: Long, rows: Ints, columns: Ints) -> Long:
+    """Exactly, these entries of the factor times its transpose."""
+    _require_few_terms(factor.shape[1] * len(factor.limbs))
+
+    def piece(chosen: slice) -> Long:
+        left, right = factor[rows[chosen]], factor[columns[chosen]]
+        return _convolved(left, right, None, lambda k, _: np.einsum("pr,lpr->lp", left.limbs[k], right.limbs))
+
+    return Long.concatenate([piece(slice(first, first + _PIECE)) for first in range(0, max(len(rows), 1), _PIECE)])
+
+
+def _require_few_terms(count: int) -> None:
+    if count > _MOST_INTEGER_TERMS:
+        raise np.linalg.LinAlgError("a sum has too many terms")
 
 
 def _convolved(left: Long, right: Long, bits: int | None, partial: Callable[[int, int], Limbs]) -> Long:

@@ -18,6 +18,7 @@ from prviewer.numerics.numbers import Floats, Ints
 
 _LONG_ROW = 10  # times the root of the width, which is COLAMD's rule
 _ON_THE_DIAGONAL = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+_AT_ONCE = 16  # right sides
 _RELUCTANCE = 2.0**-20  # a long row is a pivot only if its entry is this much better than any other
 
 
@@ -54,15 +55,44 @@ class SymmetricFactors(NamedTuple):
 class Ordering:
     """A minimum-degree ordering, kept from one symmetric matrix to the next unless that has more entries."""
 
-    def __init__(self) -> None:
-        self._order, self._entries = np.zeros(0, np.intp), -1
+    def __init__(self, order: Ints | None = None) -> None:
+        """An `order` that is given is always kept."""
+        self._order: Ints = np.zeros(0, np.intp) if order is None else order
+        self._entries = -1.0 if order is None else np.inf
 
     def factorise(self, matrix: Any) -> SymmetricFactors:
         matrix = sparse.csc_array(matrix)
         if matrix.nnz > self._entries:
-            self._order, self._entries = _minimum_degree(matrix), matrix.nnz
+            self._order, self._entries = minimum_degree(matrix), matrix.nnz
         lu = _checked(splu, matrix[self._order][:, self._order], permc_spec="NATURAL", **_ON_THE_DIAGONAL)
         return SymmetricFactors(lu, self._order, np.argsort(self._order))
+
+
+class BorderedFactors:
+    """Of a symmetric CSR array, whose few long rows are left to a dense Schur complement."""
+
+    def __init__(self, matrix: Any, is_long: Any, ordering: Ordering) -> None:
+        self._short, self._long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
+        self._inner = ordering.factorise(matrix[self._short][:, self._short] if is_long.any() else matrix)
+        self._border, schur = matrix[self._long][:, self._short], matrix[self._long][:, self._long].toarray()
+        for first in range(0, len(schur), _AT_ONCE):
+            clock.poll()
+            piece = slice(first, first + _AT_ONCE)
+            schur[:, piece] -= self._border @ self._inner.solve(self._border[piece].toarray().T)
+        self._values, self._vectors = np.linalg.eigh(schur)
+
+    @property
+    def positives(self) -> int:
+        """How many eigenvalues are, or -1 if that cannot be told."""
+        return int((self._inner.pivots > 0).sum() + (self._values > 0).sum()) if self._inner.is_symmetric else -1
+
+    def solve(self, right_side: Floats) -> Floats:
+        found, right = np.zeros(len(right_side)), right_side[self._short]
+        if len(self._long):
+            rest = right_side[self._long] - self._border @ self._inner.solve(right)
+            found[self._long] = self._vectors @ (rest @ self._vectors / self._values)
+        found[self._short] = self._inner.solve(right - self._border.T @ found[self._long])
+        return found
 
 
 def pivoted_lu(matrix: sparse.csr_array) -> Callable[[Floats], Floats]:
@@ -72,7 +102,7 @@ def pivoted_lu(matrix: sparse.csr_array) -> Callable[[Floats], Floats]:
     return lambda right_side: lu.solve(scales * right_side)
 
 
-def _minimum_degree(matrix: sparse.csc_array) -> Ints:
+def minimum_degree(matrix: sparse.csc_array) -> Ints:
     """SuperLU gives its ordering only with factors, so it is asked for the cheapest. Long rows would slow it."""
     is_long = are_long(np.diff(matrix.indptr), matrix.shape[0])
     if not len(short := np.flatnonzero(~is_long)):

@@ -11,6 +11,10 @@ from fractions import Fraction
 from functools import cached_property
 from time import perf_counter
 
+import numpy as np
+
+from prviewer.model.factored import Factored
+from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Proof
 from prviewer.model.solution import Solution
@@ -29,13 +33,22 @@ class Bound:
     value: Fraction
     faces: Faces
     side: Side
-    on_face: Numbers
+    given: Numbers | Factored
     """What the proof was given."""
 
     @cached_property
     def point(self) -> Numbers:
         """The same in the user's problem, with no direction added."""
         return self.faces.lift_exactly(self.side, self.on_face)
+
+    @property
+    def on_face(self) -> Numbers:
+        return self.given.dense() if isinstance(self.given, Factored) else self.given
+
+    @property
+    def held(self) -> Numbers | Factored:
+        """As `point`, but a factor stays one."""
+        return self.given if isinstance(self.given, Factored) else self.point
 
 
 class Bounds:
@@ -62,6 +75,38 @@ class Bounds:
         if point is not None and self.is_improved_by(side, feasible.value):
             self.best[side] = Bound(feasible.value, faces, side, point)
         return feasible
+
+    def offer_factored(self, pair: Solution) -> dict[Side, Feasible]:
+        """A point of the user's problem that is to be proved with no dense matrix. Returns what is proved."""
+        from prviewer.proof.factors import FactorProver
+
+        began, found, prover = perf_counter(), dict[Side, Feasible](), None
+        for side, point in ((Side.X, pair.factored), (Side.Y, pair.y)):
+            try:
+                if point is None:
+                    raise Unproved(f"the solution has no {'X' if side is Side.X else 'y'}")
+                prover = prover or FactorProver(self.problem)
+                with np.errstate(all="ignore"):
+                    if isinstance(point, Factored):
+                        found[side] = prover.feasible_x(point)
+                    else:
+                        found[side] = prover.feasible_y(point, pair.digits)
+            except (Unproved, np.linalg.LinAlgError) as reason:
+                self.why_not[side] = str(reason)
+                continue
+            if self.is_improved_by(side, found[side].value):
+                self.best[side] = Bound(found[side].value, Faces(self.problem), side, point)
+        self.seconds += perf_counter() - began
+        return found
+
+    @property
+    def is_factored(self) -> bool:
+        return Side.X in self.best and isinstance(self.best[Side.X].given, Factored)
+
+    def points(self) -> Solution:
+        """Those behind the bounds."""
+        x, y = (self.best.get(side) for side in Side)
+        return Solution.of_factor(x.held if x else None, y.point if y else None)
 
     def offer_all(self, side: Side, points: Iterable[Numbers]) -> None:
         """Points of the user's problem, of ever worse value. The reason for a failure stays that of an earlier one."""
@@ -104,7 +149,11 @@ class Bounds:
 
     def offer_on_any_face(self, faces: Faces, solution: Solution) -> None:
         """A solution of the user's problem: on the last face, and on ever earlier ones until it proves a bound."""
+        is_compact = solution.compact(self.problem) is not None
+        proved = self.offer_factored(solution) if is_compact else {}
         for side in Side:
+            if side in proved or (is_compact and not is_worth_writing_out(self.problem)):
+                continue
             point = Solution(solution.x) if side is Side.X else solution
             for count in range(len(faces.links), -1, -1):
                 if self.offer(each := faces.first(count), side, each.restrict(point).of(side)):
@@ -118,7 +167,7 @@ def prove(problem: Problem, solution: Solution, steps: Sequence[Step] = (), face
     """
     bounds = Bounds(problem)
     try:
-        bounds.offer_on_any_face(faces or Faces(problem), Solution(solution.x, solution.y))
+        bounds.offer_on_any_face(faces or Faces(problem), solution.changed(z=None))
         for side in Side:
             bounds.offer_all(side, spare_points(problem, side, steps))
     except OutOfTime:

@@ -1,7 +1,7 @@
 """An independent verdict on anyone's solution."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,14 +26,20 @@ class Check:
     """The true errors of the solution. A missing X or y counts as zero."""
     proof: Proof
     message: str
+    remark: str = ""
+    """The part of the message that says how far a candidate is from the optimum."""
 
 
 def check(problem: Problem, solution: Solution) -> Check:
     """Measure a solution, and prove what bounds it can. It may lack X, y or Z."""
-    require_room_for_a_point(problem)
+    if (factored := solution.compact(problem)) is None:
+        require_room_for_a_point(problem)
+    elif factored.blocks != problem.blocks:
+        raise InputError("the factor belongs to another problem")
     if solution.y is None and not problem.m:
-        solution = replace(solution, y=DD.zeros(0))
-    parts = {"X": (solution.x, problem.length), "y": (solution.y, problem.m), "Z": (solution.z, problem.length)}
+        solution = solution.changed(y=DD.zeros(0))
+    x = None if factored else solution.x
+    parts = {"X": (x, problem.length), "y": (solution.y, problem.m), "Z": (solution.z, problem.length)}
     for name, (part, length) in parts.items():
         if part is not None and part.shape != (length,):
             raise InputError(f"{name} has {part.hi.size} entries, but this problem needs {length}")
@@ -44,15 +50,19 @@ def check(problem: Problem, solution: Solution) -> Check:
             quality = measure(problem, solution)
         proof = prove(problem, solution)
         with suppress(OutOfTime):
-            if not proof.complete and (faces := partially_reduced(Faces(problem))).links:
+            if not proof.complete and not factored and (faces := partially_reduced(Faces(problem))).links:
                 proof = max(proof, prove(problem, solution, faces=faces), key=lambda each: each.complete)
-    return Check(quality, proof, f"{_errors_text(problem, solution, quality)} {_bounds_text(proof)}")
+    return Check(quality, proof, message(problem, solution, quality, proof))
+
+
+def message(problem: Problem, solution: Solution, quality: Quality, proof: Proof) -> str:
+    return f"{_errors_text(problem, solution, quality)} {_bounds_text(proof)}"
 
 
 def _errors_text(problem: Problem, solution: Solution, quality: Quality) -> str:
     name = worst_error_name(problem, quality)
     text = f"The worst error is {quality.worst_error:.1e} ({name})" if quality.worst_error else "Every error is zero"
-    missing = [name for name, part in (("X", solution.x), ("y", solution.y)) if part is None]
+    missing = [name for name, part in (("X", solution.held_x), ("y", solution.y)) if part is None]
     return f"{text}, with the missing {' and '.join(missing)} taken as zero." if missing else f"{text}."
 
 

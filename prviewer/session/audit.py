@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, digits_for, measure
 from prviewer.model.result import (
@@ -34,7 +35,6 @@ from prviewer.numerics import clock
 from prviewer.numerics.decimals import to_decimal
 from prviewer.proof.bounds import prove
 from prviewer.proof.certificates import prove_interior, replayed
-from prviewer.proof.check import check
 from prviewer.proof.reformulations.faces import Faces
 from prviewer.session.rechecks import (
     excess,
@@ -67,6 +67,8 @@ class Audit:
     certificates: tuple[Certificate, ...]
     """Those that were proved again."""
     failed_claims: tuple[str, ...]
+    remark: str = ""
+    """How far a candidate is from the optimum."""
 
 
 def audit(problem: Problem, saved: Result, should_stop: Callable[[], bool] | None = None) -> Audit:
@@ -82,7 +84,12 @@ def audit(problem: Problem, saved: Result, should_stop: Callable[[], bool] | Non
 
 def audit_point(problem: Problem, solution: Solution) -> Audit:
     """A point claims nothing. Its X or its y may be a ray, as in an exported certificate or a solver's."""
-    checked, (x, y) = check(problem, solution), solution.pair(problem)
+    from prviewer.method.candidate import check
+
+    checked = check(problem, solution)
+    if checked.remark or solution.factored or (solution.compact(problem) and not is_worth_writing_out(problem)):
+        return Audit(checked.quality, checked.proof, (), (), checked.remark)
+    x, y = solution.pair(problem)
     rays = [Certificate(CertificateKind.RAY, side, vector, False) for side, vector in ((Side.X, y), (Side.Y, x))]
     passed = list[Certificate]()
     with np.errstate(all="ignore"), suppress(clock.OutOfTime):
@@ -136,7 +143,8 @@ class _Auditor:
         for faces in dict.fromkeys([self._faces, self._faces.first(0)]):
             yield prove(problem, saved.bounding_point or saved.solution, saved.steps, faces), None
         unfinished = replace(saved, termination=Termination.STALLED, settings=self._settings, seconds=0.0, exact=None)
-        yield self._proof_of(certify(unfinished, should_stop=self._should_stop).exact), None
+        if not saved.solution.factored or is_worth_writing_out(problem):
+            yield self._proof_of(certify(unfinished, should_stop=self._should_stop).exact), None
         again = refine(problem, saved, self._settings, should_stop=self._should_stop)
         if again.termination is Termination.INTERRUPTED:
             clock.poll()

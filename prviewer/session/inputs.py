@@ -1,7 +1,6 @@
 """Open whatever holds a problem or a start: a file of any format, or a saved session."""
 
 import os
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -28,7 +27,7 @@ def problem_and_run(path: str | PathLike[str]) -> tuple[Problem, Result | None]:
 def read_solution(path: str | PathLike[str], problem: Problem) -> Solution:
     """A solver's answer to `problem`, or the best point of a saved session. A bad file raises `InputError`."""
     saved = saved_run(path, problem)
-    return reading.read_solution(path, problem) if saved is None else replace(saved.solution, source=Path(path).name)
+    return reading.read_solution(path, problem) if saved is None else saved.solution.changed(source=Path(path).name)
 
 
 def saved_run(path: str | PathLike[str], problem: Problem | None = None) -> Result | None:

@@ -7,6 +7,8 @@ import numpy as np
 
 from prviewer.model.activity import Activity, Gauge, Moment
 from prviewer.model.errors import InputError
+from prviewer.model.factored import Factored
+from prviewer.model.pattern import has_pattern, row_starts
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import (
     Certificate,
@@ -137,10 +139,20 @@ def _points(run: Node, problem: Problem) -> list[Solution]:
     for name, length in (("x", problem.length), ("y", problem.m), ("z", problem.length)):
         vectors = run["vectors"].long_rows(name, length)
         columns.append(pick(vectors, table.ints(name, count).tolist(), optional=True))
+    if "factored" in table:
+        factored = [_factored(node, problem) for node in run["vectors"].numbered("factored")]
+        chosen = pick(factored, table.ints("factored", count).tolist(), optional=True)
+        columns[0] = [each or x for each, x in zip(chosen, columns[0], strict=True)]
     origins = [_origin(node) for node in run.numbered("origins")]
     columns.append(pick(origins, table.ints("origin", count).tolist(), optional=True))
     sources = table.texts("source", count) if "source" in table else [""] * count
     return list(map(Solution, *columns, table.digits(count, Solution.digits), sources))
+
+
+def _factored(node: Node, problem: Problem) -> Factored:
+    order, v = int(row_starts(problem.blocks)[-1]), node.long_vector("v", None)
+    node.require(has_pattern(problem.blocks) and 0 < order <= len(v) and len(v) % order == 0, "does not fit the blocks")
+    return Factored(problem.blocks, v.reshape(order, -1), node.long_vector("d", order))
 
 
 def _origin(node: Node) -> Origin:

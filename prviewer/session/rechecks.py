@@ -10,7 +10,7 @@ from operator import le
 import numpy as np
 
 from prviewer.model.problem import Side
-from prviewer.model.quality import Quality, error_names, measure, rounding_loss
+from prviewer.model.quality import Quality, error_names, measure, on_pattern, rounding_loss
 from prviewer.model.result import (
     Certificate,
     Exact,
@@ -51,7 +51,11 @@ def false_measures(saved: Result, of_solution: Quality) -> Iterator[str]:
 
 def _false_quality(saved: Result, whose: str, point: Solution, told: Quality, found: Quality) -> Iterator[str]:
     problem, last_place = saved.problem, Fraction(10) ** (_NOISY_DIGITS - max(point.digits, DIGITS))
-    for side, data, part in zip(Side, (problem.c, problem.b), point.pair(problem), strict=True):
+    if (factored := point.compact(problem)) is not None:
+        cost, pair = problem.pattern.data()[0], on_pattern(problem, factored, point)[:2]
+    else:
+        cost, pair = problem.c, point.pair(problem)
+    for side, data, part in zip(Side, (cost, problem.b), pair, strict=True):
         terms = Fraction(min(np.nan_to_num(np.abs(data.hi) @ np.abs(part.hi)), sys.float_info.max)) + abs(
             problem.offset
         )

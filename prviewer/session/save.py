@@ -201,11 +201,14 @@ def _sparse(matrix: Sparse) -> Tree:
 
 
 def _points(points: Sequence[Solution], problem: Problem) -> Tree:
-    table, vectors, origins = dict[str, NDArray[Any]](), {}, _Pool()
+    table, vectors, origins, factored = dict[str, NDArray[Any]](), {}, _Pool(), _Pool()
     for name, length in (("x", problem.length), ("y", problem.m), ("z", problem.length)):
         pool = _Pool()
-        table[name] = _ints([pool.add(getattr(point, name)) for point in points])
+        parts = (None if name == "x" and point.factored else getattr(point, name) for point in points)
+        table[name] = _ints([pool.add(part) for part in parts])
         vectors[name] = _stacked(pool.items, length)
+    table["factored"] = _ints([factored.add(point.factored) for point in points])
+    vectors["factored"] = _numbered({"v": x.v.reshape(-1), "d": x.d} for x in factored.items)
     table["origin"] = _ints([origins.add(point.origin) for point in points])
     table["digits"] = _ints([point.digits for point in points])
     table["source"] = text_column([point.source for point in points])

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 
 from prviewer.analysis.findings import of_run
 from prviewer.analysis.findings.finding import Finding, ViewKey
+from prviewer.analysis.findings.of_factor import factor_findings
 from prviewer.analysis.findings.of_problem import data_findings, feasibility_findings
 from prviewer.analysis.findings.of_ranks import rank_findings
 from prviewer.analysis.selection import Selection, select
@@ -51,7 +52,9 @@ def _of_the_point(selection: Selection) -> Iterator[Finding]:
     yield from (growing := list(of_run.growth_findings(selection)))
     yield from of_run.start_findings(selection)
     yield from of_run.limit_findings(selection)
-    if selection.is_near_optimum:
+    if selection.is_near_optimum and selection.point.factored:
+        yield from factor_findings(selection.point.factored, selection.is_accurate)
+    elif selection.is_near_optimum:
         spectrum = _SPECTRUM_OPERATIONS * sum(b.size**3 for b in selection.result.problem.blocks if b.is_matrix)
         poll(4 * spectrum)
         yield from rank_findings(selection, converging=not growing)

@@ -40,7 +40,7 @@ def rank_findings(selection: Selection, converging: bool) -> Iterator[Finding]:
 
 def rank_text(problem: Problem, pairing: Pairing, index: int) -> str:
     """What X and Z are like in one block, as a clause."""
-    block, order = problem.blocks[index], pairing.orders[index]
+    block, order = problem.blocks[index], (pairing.orders + pairing.omitted)[index]
     rank_x, rank_z = pairing.count(IN_X)[index], pairing.count(IN_Z)[index]
     if order > 1 and block.kind is BlockKind.DIAGONAL:
         return f"X is positive in {rank_x:,} of {order:,} entries and Z in {rank_z:,}"

@@ -17,6 +17,7 @@ from prviewer.formats.points.fitting import doubts_about, seems_to_solve_another
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality
 from prviewer.model.solution import Solution
+from prviewer.numerics.numbers import Numbers
 
 _GROWTH, _FALL = 10, 1e3  # a variable that grows so much while the error falls so much may not be converging
 _LARGE = 1e3  # growth below this size is only the way to a moderate optimum
@@ -39,7 +40,7 @@ def start_findings(selection: Selection) -> Iterator[Finding]:
     text = (
         f"{subject} {'had' if selection.index else 'has'} a worst error of {rough(first.worst_error)}, set by {cause}."
     )
-    if result.problem.has_names and result.start.of(result.problem.side.opposite) is None:
+    if result.problem.has_names and ("y" if result.problem.side is Side.X else "X") not in result.start.given:
         text += " It has no duals, so they count as zero."
     text = " ".join([text, *doubts_about(result.start)])
     if (dropped_at := selection.start_dropped_at) is not None:
@@ -105,9 +106,9 @@ def growth_findings(selection: Selection) -> Iterator[Finding]:
         return
     for name, side, then, now, view in (
         ("y", "(D)", before.point.y, selection.point.y, ViewKey.RESIDUALS),
-        ("X", "(P)", before.point.x, selection.point.x, ViewKey.MATRICES),
+        ("X", "(P)", before.point.held_x, selection.point.held_x, ViewKey.MATRICES),
     ):
-        if then is None or now is None:
+        if not (isinstance(then, Numbers) and isinstance(now, Numbers)):
             continue
         was, size = (float(np.abs(part.hi).max(initial=0)) for part in (then, now))
         if size > max(_GROWTH * was, _LARGE):

@@ -31,7 +31,7 @@ def closed_form(problem: Problem, proof: Proof, exact: Exact | None) -> ClosedFo
         return ClosedForm(tuple(coefficients), _text(coefficients, bracket(value, MOST_BITS)[0]), proved=True)
     lowers = [exactly(bound) for bound in (proof.lower_bound, exact and exact.lower_bound) if bound is not None]
     uppers = [exactly(bound) for bound in (proof.upper_bound, exact and exact.upper_bound) if bound is not None]
-    unit = Fraction(2) ** min(problem.units.value, 0)
+    unit = Fraction(2) ** min(problem.value_unit, 0)
     return guess(max(lowers), min(uppers), unit) if lowers and uppers else None
 
 

@@ -48,6 +48,8 @@ class Pairing:
     """The pairs whose members are far enough apart to draw conclusions from."""
     resolution: float
     """The share of a block's largest eigenvalue below which the point's digits say nothing. 0 for an exact point."""
+    omitted: Ints | int = 0
+    """By block, the last pairs that are left out, in all of which Z stays positive if `support` is known."""
 
     @property
     def is_exact(self) -> bool:
@@ -68,7 +70,7 @@ class Pairing:
     def count(self, support: int) -> Ints:
         """By block: the rank of X, the rank of Z, or the pairs that vanish on both sides."""
         chosen = self.blocks[:0] if self.support is None else self.blocks[self.support == support]
-        return np.bincount(chosen, minlength=len(self.orders))
+        return np.bincount(chosen, minlength=len(self.orders)) + self.omitted * (support == IN_Z)
 
     def gap(self, block: int) -> tuple[float, float] | None:
         """The least eigenvalue of X that stays and the largest that vanishes, if the block has both."""

@@ -8,9 +8,10 @@ from prviewer.analysis.measures.statistics import row_norms
 from prviewer.analysis.selection import whole_parts
 from prviewer.analysis.wording.terms import names_of
 from prviewer.model.problem import Problem
-from prviewer.model.quality import measure
+from prviewer.model.quality import measure, on_pattern
 from prviewer.model.solution import Solution
 from prviewer.numerics.numbers import Floats, Ints
+from prviewer.numerics.rational import Rational
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,13 @@ class Residuals:
 
 def residuals(problem: Problem, point: Solution) -> Residuals:
     """b_i - <A_i, X>, in as many digits as the point has."""
-    data, x, y, _ = whole_parts(problem, point)
-    a, values = problem.a, data.residual(x).hi
+    if (factored := point.compact(problem)) is not None:
+        x, y, _ = on_pattern(problem, factored, point)
+        _, a, b = problem.pattern.data(isinstance(x, Rational))
+        values = (b - a.times(x)).hi
+    else:
+        data, x, y, _ = whole_parts(problem, point)
+        a, values = problem.a, data.residual(x).hi
     terms = np.abs(problem.b.hi) + np.bincount(a.rows, np.abs(a.values.hi * x.hi[a.columns]), problem.m)
     names = list(map(names_of(problem).constraint, range(problem.m)))
     return Residuals(names, values, _relative(values, terms), row_norms(problem), y.hi)

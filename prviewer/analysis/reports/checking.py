@@ -24,7 +24,7 @@ def completed(problem: Problem, point: Solution) -> tuple[Problem, Solution]:
     """With duals, and a note on them, if an LP solver's answer has none."""
     if doubts := doubts_about(point):
         problem = replace(problem, notes=(*problem.notes, *doubts))
-    if point.x is not None and point.y is not None:
+    if point.factored or (point.x is not None and point.y is not None):
         return problem, point
     from prviewer.analysis.reports.checking import with_optimal_duals
 
@@ -38,7 +38,7 @@ def audit_report(problem: Problem, found: Audit, exact: Exact | None = None, com
         f"Proved: side {SIDE_NAMES[each.side]} has this {each.kind.replace('_', ' ')}." for each in found.certificates
     ]
     lines += [f"The session is not confirmed: {claim}." for claim in found.failed_claims]
-    lines += [complaint] if complaint else []
+    lines += filter(None, [found.remark, complaint])
     lines += [f"Note: {note}" for note in problem.notes]
     return "\n\n".join(filter(None, [check_report(problem, found.quality, found.proof, exact), "\n".join(lines)]))
 

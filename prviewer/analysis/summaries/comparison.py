@@ -137,8 +137,13 @@ def setting_text(value: object) -> str:
 
 def same_problem(one: Problem, other: Problem) -> bool:
     def arrays(problem: Problem) -> tuple[np.ndarray, ...]:
-        data = problem.b, problem.c, problem.a.values
-        return problem.a.rows, problem.a.columns, *(part for each in data for part in (each.hi, each.lo))
+        data = problem.b, problem.cost.values, problem.a.values
+        return (
+            problem.a.rows,
+            problem.a.columns,
+            problem.cost.columns,
+            *(part for each in data for part in (each.hi, each.lo)),
+        )
 
     alike = (one.blocks, one.sign, one.offset) == (other.blocks, other.sign, other.offset)
     return one is other or (alike and all(map(np.array_equal, arrays(one), arrays(other))))

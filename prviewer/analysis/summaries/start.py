@@ -40,6 +40,8 @@ def start_report(result: Result) -> list[tuple[str, str]]:
 
 
 def _centring(problem: Problem, start: Solution, quality: Quality) -> str:
+    if start.compact(problem):
+        return "not centred, as X has a low rank"
     inside = quality.min_eigenvalue_x > 0 and quality.min_eigenvalue_z > 0
     ratio = centrality(problem, start) if inside else None
     if ratio is None:
@@ -57,8 +59,8 @@ def _position(least: float) -> str:
 
 
 def _parts(start: Solution) -> str:
-    given = [name for name, part in (("X", start.x), ("y", start.y), ("Z", start.z)) if part is not None]
-    defaults = (("X", "0", start.x), ("y", "0", start.y), ("Z", "C − A*y", start.z))
+    given = ["a factor of X" if name == "X" and start.factored else name for name in start.given]
+    defaults = (("X", "0", start.held_x), ("y", "0", start.y), ("Z", "C − A*y", start.z))
     taken = [f"{name} = {value}" for name, value, part in defaults if part is None]
     return (listed(given) or "none") + (f"; measured with {listed(taken)}" if taken else "")
 

@@ -58,6 +58,8 @@ def ending_words(result: Result) -> str:
 
 def how_solved(result: Result) -> str:
     """A sentence to follow one that says that there was no probe or no rescaling."""
+    if result.solution.factored and len(result.steps) > 1:
+        return " It needed none: X was held as a factor."
     by_vertex = any(step.kind in (StepKind.VERTEX, StepKind.PIVOTING, StepKind.EXACT_SOLVE) for step in result.steps)
     return " It needed none: the program was solved in exact arithmetic." * (by_vertex and result.termination.answered)
 

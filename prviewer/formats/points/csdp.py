@@ -20,10 +20,12 @@ from prviewer.formats.common.sdpa_entries import (
 )
 from prviewer.formats.common.words import Words, parse_point, refuse_first
 from prviewer.model.errors import InputError
+from prviewer.model.factored import Factored
 from prviewer.model.problem import Problem
+from prviewer.model.quality import on_pattern
 from prviewer.model.solution import Solution
 from prviewer.numerics.decimals import texts
-from prviewer.numerics.numbers import Bools, Numbers
+from prviewer.numerics.numbers import Bools, Ints, Numbers
 
 _DSDP_FAULT = (
     "DSDP numbers blocks wrongly unless the only diagonal block is last. "
@@ -106,11 +108,31 @@ def _from_triangles(layout: Layout, written: Numbers) -> Numbers:
 
 def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
     """The pieces of a file that serves as a CSDP solution and as a sparse SDPA initial point."""
-    x, y, z = solution.parts(problem)
-    layout = Layout(problem.blocks)
+    layout, factored = Layout(problem.blocks), solution.compact(problem)
     labels = [f"{k} " for k in range(1, max(len(layout.blocks), int(layout.sizes.max(initial=0))) + 1)]
-    is_written = _written_indices(problem, layout)
+    _, y, z = parts = solution.parts(problem) if factored is None else on_pattern(problem, factored, solution)
     yield " ".join(texts(-y, solution.digits)) + "\n"
+    pieces = _pieces(problem, layout, parts[0], z) if factored is None else _of_factor(problem, layout, factored, z)
+    for matrix, indices, values in pieces:
+        block, row, column = (index.tolist() for index in layout.entry(indices))
+        lines = zip(block, row, column, texts(values, solution.digits), strict=True)
+        yield "".join([f"{matrix} {labels[k]}{labels[i]}{labels[j]}{value}\n" for k, i, j, value in lines])
+
+
+def _of_factor(problem: Problem, layout: Layout, x: Factored, z: Numbers) -> Iterator[tuple[str, Ints, Numbers]]:
+    """A few rows at a time, so that X is never held whole."""
+    pattern, entries = problem.pattern, x.entries()
+    upper = (pattern.rows <= pattern.columns) & z.nonzero
+    yield "1", pattern.indices[upper], z[upper]
+    full = np.unique(layout.entry(pattern.indices[pattern.rows != pattern.columns])[0])
+    for start in range(0, layout.length, _LINES_AT_ONCE):
+        block, row, column = layout.entry(indices := np.arange(start, min(start + _LINES_AT_ONCE, layout.length)))
+        values = entries(indices := indices[(row == column) | ((row < column) & np.isin(block, full))])
+        yield "2", indices[values.nonzero], values[values.nonzero]
+
+
+def _pieces(problem: Problem, layout: Layout, x: Numbers, z: Numbers) -> Iterator[tuple[str, Ints, Numbers]]:
+    is_written = _written_indices(problem, layout)
     for matrix, flat in (("1", z), ("2", x)):
         real, imaginary = layout.real_and_imaginary(flat)
         below = layout.mirror(np.arange(layout.length)) < np.arange(layout.length)
@@ -118,9 +140,7 @@ def csdp_text(problem: Problem, solution: Solution) -> Iterator[str]:
         nonzero = np.flatnonzero(written.nonzero & is_written)
         for start in range(0, len(nonzero), _LINES_AT_ONCE):
             indices = nonzero[start : start + _LINES_AT_ONCE]
-            block, row, column = (index.tolist() for index in layout.entry(indices))
-            lines = zip(block, row, column, texts(written[indices], solution.digits), strict=True)
-            yield "".join([f"{matrix} {labels[k]}{labels[i]}{labels[j]}{value}\n" for k, i, j, value in lines])
+            yield matrix, indices, written[indices]
 
 
 def _written_indices(problem: Problem, layout: Layout) -> Bools:

@@ -45,7 +45,7 @@ def seems_to_solve_another_problem(problem: Problem, point: Solution) -> bool:
 
     The misses are relative to the terms that cancel in them, so a point printed with few digits passes.
     """
-    if point.x is None or point.y is None or point.z is None:
+    if point.z is None or point.x is None or point.y is None:
         return False
     x, y, z, a, norm = point.x.hi, point.y.hi, point.z.hi, problem.a, np.linalg.norm
     if not abs(x @ z) < _COMPLEMENTARY * norm(x) * norm(z):

@@ -5,6 +5,7 @@ say which was used. Of the orders that fit, the one that best meets the problem'
 """
 
 import io
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -17,10 +18,12 @@ from prviewer.formats.arrays import solution_to_arrays
 from prviewer.formats.common.layout import Layout
 from prviewer.formats.common.matlab.matrix import Matrix, block_diagonal_indices, numeric, parts
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
+from prviewer.formats.factors import factor_arrays, factored_from, in_order, is_written_whole
 from prviewer.formats.points.fitting import misfit, with_consistent_y
 from prviewer.model.blocks import Block, BlockKind
-from prviewer.model.errors import InputError
-from prviewer.model.problem import Problem, Side
+from prviewer.model.errors import InputError, require_memory
+from prviewer.model.footprint import require_room_for_a_point
+from prviewer.model.problem import BYTES_PER_INDEX, Problem, Side
 from prviewer.model.solution import Origin, Solution
 from prviewer.numerics.dd import DD
 from prviewer.numerics.numbers import Numbers
@@ -41,11 +44,33 @@ _SDPT3_MERGES_BELOW = 100  # its read_sdpa gathers the smaller matrix blocks in 
 
 
 def is_point(variables: Mapping[str, Any]) -> bool:
-    return any(name in variables for name in (*X_NAMES, *_Y_NAMES, "barx", "xx"))
+    return any(name in variables for name in (*X_NAMES, *_Y_NAMES, "barx", "xx")) or bool(_numbered(variables, "V"))
+
+
+def _numbered(fields: Mapping[str, Any], letter: str) -> dict[int, str]:
+    """The names of these arrays, by number; -1 for none."""
+    return {int(name[1:] or -1): name for name in fields if re.fullmatch(letter + "[0-9]{0,9}", name)}
+
+
+def _read_factor(fields: Mapping[str, Any], problem: Problem) -> Solution:
+    def array(name: str) -> NDArray[Any]:
+        matrix = numeric(fields[name], name)
+        require_memory(BYTES_PER_INDEX * matrix.size, name)
+        return matrix.flat().reshape(matrix.shape, order="F")
+
+    given = _numbered(fields, "X")
+    scalars = [
+        array(given[k]) if k in given and not block.is_matrix else None for k, block in enumerate(problem.blocks)
+    ]
+    x = factored_from(problem, list(map(array, in_order(_numbered(fields, "V")))), scalars)
+    return Solution.of_factor(x, _multipliers(fields, problem))
 
 
 def read_point(fields: Mapping[str, Any], variables: Mapping[str, Any], problem: Problem) -> Solution:
     """The point in `fields`, which is the whole file or a struct among its `variables`."""
+    if _numbered(fields, "V") and not _present(fields, ("x", "X")):
+        return _read_factor(fields, problem)
+    require_room_for_a_point(problem)
     if "y" not in fields and all(name in fields for name in "xXY"):  # SDPA-M, in SDPA's own letters
         vector = numeric(fields["x"], "x")
         fields = {"X": fields["Y"], "y": replace(vector, values=-vector.values), "Z": fields["X"]}
@@ -184,9 +209,22 @@ def origin_of(fields: Mapping[str, Any], variables: Mapping[str, Any]) -> Origin
 
 
 def write_matlab(file: BinaryIO, problem: Problem, solution: Solution) -> None:
-    """x, y, z and K as SeDuMi has them, and X and Z as cells with a block each, in the problem's order."""
+    """x, y, z and K as SeDuMi has them, and X and Z as cells with a block each, in the problem's order.
+
+    A factor is written too, and alone if X is large.
+    """
     from scipy.io import savemat
 
+    variables = factor_arrays(problem, solution)
+    variables |= (
+        _whole(problem, solution) if is_written_whole(problem, solution) else {"y": problem.sign * variables["y"]}
+    )
+    content = io.BytesIO()  # savemat seeks, which a packed file cannot
+    savemat(content, variables, oned_as="column")
+    file.write(content.getbuffer())
+
+
+def _whole(problem: Problem, solution: Solution) -> dict[str, Any]:
     order, arrays = _orders(problem)[0], solution_to_arrays(problem, solution)
     blocks = [problem.blocks[k] for k in order]
     listed = {name: [b for b in blocks if _field(b, problem.side is Side.Y) == name] for name in "flqrs"}
@@ -198,6 +236,4 @@ def write_matlab(file: BinaryIO, problem: Problem, solution: Solution) -> None:
     for name, by_block in (("x", arrays.x), ("z", arrays.z)):
         variables[name] = np.concatenate([by_block[k].ravel(order="F") for k in order])
         variables[name.upper()] = np.fromiter(by_block, dtype=object, count=len(by_block))
-    content = io.BytesIO()  # savemat seeks, which a packed file cannot
-    savemat(content, variables, oned_as="column")
-    file.write(content.getbuffer())
+    return variables

@@ -18,12 +18,13 @@ from prviewer.formats.arrays import solution_from_arrays, solution_to_arrays
 from prviewer.formats.common import limits
 from prviewer.formats.common.messages import ANOTHER_PROBLEM
 from prviewer.formats.common.nonzeros import MisfitError
+from prviewer.formats.factors import factor_arrays, in_order, is_written_whole
 from prviewer.formats.points.fitting import with_consistent_y
 from prviewer.model.errors import InputError, require_memory
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 
-_MEMBER = re.compile(r"([xyz])_?([0-9]{0,9})\.npy", re.IGNORECASE)
+_MEMBER = re.compile(r"([vxyz])_?([0-9]{0,9})\.npy", re.IGNORECASE)
 _MOST_BYTES_PER_NUMBER = 256  # a long decimal, as text
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, tokenize.TokenError),
@@ -34,13 +35,17 @@ _DAMAGE = (
 def read_npz(data: bytes, problem: Problem) -> Solution:
     found = _arrays(data, max(limits.SMALL_BYTES, _MOST_BYTES_PER_NUMBER * (2 * problem.length + problem.m)))
     if not found:
-        raise InputError("the archive holds none of the arrays y, X0, X1, ... and Z0, Z1, ...")
+        raise InputError("the archive holds none of the arrays V, y, X0, X1, ... and Z0, Z1, ...")
     parts: dict[str, Any] = {}
+    if "v" in found:
+        scalars = [None if block.is_matrix else found.get("x", {}).get(k) for k, block in enumerate(problem.blocks)]
+        parts = {"factors": in_order(found["v"]), "x": scalars}
+        found = {"y": found["y"]} if "y" in found else {}
     for letter, numbered in found.items():
         if letter == "y" or -1 in numbered:
             parts[letter] = numbered[min(numbered)]
         elif len(numbered) == len(problem.blocks):
-            parts[letter] = [numbered[number] for number in sorted(numbered)]
+            parts[letter] = in_order(numbered)
         else:
             counts = f"{len(numbered)} blocks of {letter.upper()}, but the problem has {len(problem.blocks)}"
             raise InputError(f"it holds {counts}: {ANOTHER_PROBLEM}")
@@ -87,10 +92,10 @@ def _array(content: bytes, name: str) -> NDArray[Any]:
 
 
 def write_npz(file: BinaryIO, problem: Problem, solution: Solution) -> None:
-    x, y, z = solution_to_arrays(problem, solution)
-    arrays: dict[str, Any] = {
-        f"{letter}{k}": part for letter, parts in (("X", x), ("Z", z)) for k, part in enumerate(parts)
-    }
+    arrays = factor_arrays(problem, solution)
+    if is_written_whole(problem, solution):
+        x, arrays["y"], z = solution_to_arrays(problem, solution)
+        arrays |= {f"{letter}{k}": part for letter, parts in (("X", x), ("Z", z)) for k, part in enumerate(parts)}
     content = io.BytesIO()
-    np.savez(content, y=y, **arrays)
+    np.savez(content, **arrays)
     file.write(content.getbuffer())

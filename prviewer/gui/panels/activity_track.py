@@ -27,6 +27,7 @@ _HUES = {
     Activity.PROBING: "#D55E00",
     Activity.RESCALING: "#F0E442",
     Activity.SEEKING_A_FACE: "#CC79A7",
+    Activity.LOW_RANK: "#3F9C8F",
     Activity.DEEPENING: "#8E6BBF",
     Activity.PROVING: "#009E73",
 }

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from prviewer.gui.state.history import History
+from prviewer.model.footprint import require_room_to_refine
 from prviewer.model.problem import Problem
 from prviewer.model.quality import measure
 from prviewer.model.result import Diagnosis, Result, Termination
@@ -62,6 +63,7 @@ class Document:
     def before_run(
         problem: Problem, start: Solution | None, source: Path | None, start_source: Path | None
     ) -> Document:
+        require_room_to_refine(problem)
         point = start or Solution()
         first = Step(0, 0.0, StepKind.START, point, measure(problem, point))
         preview = Result.unfinished(problem, start, Settings(), [first])

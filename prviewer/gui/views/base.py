@@ -193,7 +193,7 @@ class View(QWidget, Generic[Data]):
 
 def point_inputs(selection: Selection) -> tuple[object, ...]:
     """The inputs of a task that looks only at the selected point."""
-    return selection.point.x, selection.point.y, selection.point.z
+    return selection.point.held_x, selection.point.y, selection.point.z
 
 
 def _plain_label(alignment: Qt.AlignmentFlag) -> QLabel:

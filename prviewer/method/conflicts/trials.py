@@ -12,7 +12,7 @@ from prviewer.method.evidence import Evidence
 from prviewer.method.facial_reduction.lifting import Lifter
 from prviewer.method.iteration_log import IterationLog
 from prviewer.method.linear.simplex import pivoted, proposer_for, refined
-from prviewer.method.stages.table import run_stages
+from prviewer.method.stages.table import DENSE, run_stages
 from prviewer.model.limits import EQUAL, NONE
 from prviewer.model.linear.program import Program
 from prviewer.model.linear.vertex import Basis, Vertex
@@ -163,5 +163,5 @@ def _run(model: Model, tolerance: float) -> Evidence:
     evidence = Evidence(IterationLog(problem, None, Settings(tolerance=tolerance)))
     with suppress(np.linalg.LinAlgError):
         evidence.log.begin()
-        run_stages(evidence, clock.poll)
+        run_stages(evidence, clock.poll, DENSE)
     return evidence

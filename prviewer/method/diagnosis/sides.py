@@ -23,6 +23,7 @@ from prviewer.method.stages.multiprecision import follow_the_path
 from prviewer.method.status import TooLarge
 from prviewer.method.thread_count import threads_for
 from prviewer.model.conflict import Conflict
+from prviewer.model.footprint import require_room_to_refine
 from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Diagnosis, Result, SideDiagnosis, SideStatus, Termination
@@ -61,6 +62,8 @@ def diagnose(
     `on_step`. The limits in `settings` count all runs together; its tolerance and preset are not
     used. A limit, a stop or Ctrl+C leaves undecided what has not been decided by then.
     """
+    if problem.is_large_and_sparse:
+        require_room_to_refine(problem, dense=True)
     with using_threads(threads_for(problem, settings or Settings())), np.errstate(all="ignore"):
         limits = IterationLog(
             problem, None, replace(settings or Settings(), tolerance=1e-16, preset="default"), None, should_stop

@@ -8,6 +8,7 @@ import numpy as np
 from prviewer.method.evidence import Evidence
 from prviewer.method.status import Status
 from prviewer.model.activity import Activity, during
+from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.problem import Side
 from prviewer.model.result import CertificateKind, Diagnosis, Exact, Nearby, Proof, Result
 from prviewer.model.solution import Solution
@@ -57,7 +58,10 @@ def _recall_exact(evidence: Evidence, exact: Exact) -> None:
 def _recall_bounds(evidence: Evidence, point: Solution, claimed: Proof) -> None:
     """Which face a bound was proved on is not kept, so each is tried until the claim is borne out."""
     bounds = evidence.bounds
+    proved = bounds.offer_factored(point) if point.factored else {}
     for side in Side:
+        if side in proved or (point.factored and not is_worth_writing_out(evidence.problem)):
+            continue
         for count in range(len(evidence.faces.links), -1, -1):
             bounds.offer(faces := evidence.faces.first(count), side, faces.restrict(point).of(side))
             if bounds.bears_out(side, claimed):

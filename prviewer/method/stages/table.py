@@ -1,6 +1,6 @@
 """The whole route of a run: its stages in order, when each applies, and every threshold that chooses among them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,9 +15,12 @@ from prviewer.method.stages.active_set import solve_by_active_set
 from prviewer.method.stages.resumption import resume
 from prviewer.method.stages.simplex import solve_by_simplex
 from prviewer.method.status import Status, TooLarge
-from prviewer.model.problem import Side
+from prviewer.model.footprint import has_room_if_dense, most_coupled
+from prviewer.model.pattern import has_pattern
+from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Termination
 from prviewer.model.sensitivity import MANY_ROUNDINGS, change_of_errors, change_of_value, of_natural_size
+from prviewer.model.solution import Solution
 from prviewer.model.verdict import relative_width, scale_of
 from prviewer.numerics.decimals import DIGITS
 
@@ -35,6 +38,14 @@ _WIDE = 1e-11
 """Bounds of the nearby problem that are wider than this leave room for a better value on its face."""
 _AN_ASIDE = 1e-2
 """The share of the usual effort that bounds as written are worth when the nearby problem is the answer."""
+_TRIAL = 0.3
+"""The share of the dense stages' estimated cost that the low-rank route may spend before it gives way to them."""
+_FACTORISATIONS = 100
+"""Of Z: about what the low-rank route costs at least."""
+_PATH_STEPS, _LARGEST_CLIQUE = 40, 60
+"""What the path on the cliques usually takes, and the order above which a clique's Hessian is too large to hold."""
+_DESCENT = 6e-3
+"""Seconds for each row of X that a descent from no start is likely to take."""
 
 
 class Stage(NamedTuple):
@@ -45,6 +56,8 @@ class Stage(NamedTuple):
     """The others run once at most."""
     as_written: bool = True
     """False if it asks what rounded data were meant to give, which an answer for the data as written may leave open."""
+    is_dense: bool = True
+    """Whether it holds each block of X and Z whole."""
 
 
 def _always(evidence: Evidence) -> bool:
@@ -53,6 +66,81 @@ def _always(evidence: Evidence) -> bool:
 
 def _continues_a_run(evidence: Evidence) -> bool:
     return evidence.log.earlier is not None
+
+
+def _dense_cost(problem: Problem) -> float:
+    """In seconds of an ordinary core, from no start."""
+    cubes = sum(block.size**3 for block in problem.blocks if block.is_matrix)
+    return 2 + 1e-7 * cubes + 3e-9 * most_coupled(problem) ** 3 if has_room_if_dense(problem) else np.inf
+
+
+def _may_have_low_rank(evidence: Evidence) -> bool:
+    problem, given = evidence.problem, evidence.log.given
+    is_suited = problem.is_large_and_sparse or (given and given.factored and has_pattern(problem.blocks))
+    if not (is_suited and problem.m and problem.exact) or evidence.faces.links or evidence.rays:
+        return False
+    from prviewer.method.low_rank.newton import factorising_cost
+
+    asks_for_dense = not _may_pivot(evidence) or (evidence.log.settings.data == "rounded" and problem.looks_rounded)
+    if (fill := problem.pattern.fill) is None or (asks_for_dense and has_room_if_dense(problem)):
+        return False
+    return _FACTORISATIONS * factorising_cost(fill) < _dense_cost(problem)
+
+
+def _clique_cost(evidence: Evidence) -> float:
+    from prviewer.method.low_rank.cliques import cost_of_a_step
+
+    pattern = evidence.problem.pattern
+    if pattern.fill is None or pattern.fill.max() > _LARGEST_CLIQUE:
+        return np.inf
+    return _PATH_STEPS * cost_of_a_step(pattern)
+
+
+def _has_small_cliques(evidence: Evidence) -> bool:
+    """They have nothing to add to a factor that gave both bounds."""
+    if not _may_have_low_rank(evidence) or len(evidence.bounds.best) == 2:
+        return False
+    return _clique_cost(evidence) < _dense_cost(evidence.problem)
+
+
+def _has_cheap_cliques(evidence: Evidence) -> bool:
+    """A start's X is kept, and a descent is quick if each constraint only fixes an entry."""
+    if (evidence.start and evidence.start.held_x is not None) or not _has_small_cliques(evidence):
+        return False
+    problem = evidence.problem
+    fixes_entries = np.bincount(problem.a.rows).max() <= 2
+    return not fixes_entries and _clique_cost(evidence) < _DESCENT * (1000 + problem.pattern.order)
+
+
+def _has_untried_cliques(evidence: Evidence) -> bool:
+    return _has_small_cliques(evidence) and not _has_cheap_cliques(evidence)
+
+
+def _has_untried_factor(evidence: Evidence) -> bool:
+    return _may_have_low_rank(evidence) and (evidence.log.earlier is not None or len(evidence.bounds.best) < 2)
+
+
+def _solve_on_cliques(evidence: Evidence) -> Status:
+    from prviewer.method.stages import low_rank
+
+    return low_rank.solve_on_cliques(evidence, _TRIAL * _dense_cost(evidence.problem))
+
+
+def _solve_in_factors(evidence: Evidence) -> Status:
+    """A start whose X has a high rank is left to the dense stages."""
+    from prviewer.method.low_rank.starts import factor_of
+    from prviewer.method.stages import low_rank
+
+    problem, start, allowed = evidence.problem, evidence.start or Solution(), _TRIAL * _dense_cost(evidence.problem)
+    if (v := factor_of(problem, start)) is None and start.held_x is not None and np.isfinite(allowed):
+        return Status.STALLED
+    y = None if start.y is None else start.y.hi
+    return low_rank.solve_in_factors(evidence, v if v is not None and v.any() else None, y, allowed)
+
+
+def _stays_sparse(evidence: Evidence, answered: bool) -> bool:
+    in_factors = answered and evidence.bounds.is_factored
+    return in_factors or (evidence.problem.is_large_and_sparse and not has_room_if_dense(evidence.problem))
 
 
 def _is_linear(evidence: Evidence) -> bool:
@@ -143,7 +231,10 @@ def _is_worth_the_long_path(evidence: Evidence) -> bool:
 
 
 STAGES = (
-    Stage("resumption", _continues_a_run, resume),
+    Stage("resumption", _continues_a_run, resume, is_dense=False),
+    Stage("cliques", _has_cheap_cliques, _solve_on_cliques, is_dense=False),
+    Stage("low rank", _has_untried_factor, _solve_in_factors, is_dense=False),
+    Stage("cliques after all", _has_untried_cliques, _solve_on_cliques, is_dense=False),
     Stage("simplex method", _is_linear, solve_by_simplex),
     Stage("active set", _is_quadratic, solve_by_active_set),
     Stage("partial facial reduction", _always, facial_reduction.reduce_partially),
@@ -158,13 +249,18 @@ STAGES = (
     Stage("multiprecision phase I", _is_worth_long_arithmetic, facial_reduction.long_phase_one),
     Stage("multiprecision path following", _is_worth_the_long_path, multiprecision.follow_the_path),
 )
+DENSE = tuple(stage for stage in STAGES if stage.is_dense)
+IN_FACTORS = tuple(stage for stage in STAGES if not stage.is_dense)
 
 
-def run_stages(evidence: Evidence, after_each: Callable[[], object]) -> None:
+def run_stages(evidence: Evidence, after_each: Callable[[], object], stages: Sequence[Stage] = STAGES) -> None:
     """Go down the table. A new face leads back to projection, and an answer skips all that could only repeat it."""
     position, done, answered, status = 0, set[Stage](), False, Status.STALLED
-    while position < len(STAGES) and status is not Status.FINAL:
-        stage, position = STAGES[position], position + 1
+    while position < len(stages) and status is not Status.FINAL:
+        stage, position = stages[position], position + 1
+        if stage.is_dense and _stays_sparse(evidence, answered):
+            evidence.log.notes += [] if answered else ["The stages that hold X whole would not fit in memory."]
+            break
         if (answered and stage.as_written) or (stage in done and not stage.on_each_face) or not stage.applies(evidence):
             continue
         done.add(stage)
@@ -174,7 +270,7 @@ def run_stages(evidence: Evidence, after_each: Callable[[], object]) -> None:
             break
         after_each()
         if status is Status.NEW_FACE:
-            position = STAGES.index(_PROJECTION)
+            position = stages.index(_PROJECTION)
     if status in (Status.BREAKDOWN, Status.OUT_OF_MEMORY):
         evidence.log.end(Termination.NUMERICAL_ERROR)
 

@@ -16,6 +16,7 @@ def spare_points(problem: Problem, side: Side, steps: Sequence[Step]) -> Iterato
     First the most accurate, if it beats this side's last bound. Then the point that set that bound, and
     points ever nearer an earlier one.
     """
+    steps = [step for step in steps if step.point.compact(problem) is None]
     is_upper = (side is Side.X) == (problem.sign > 0)
     behind: dict[Decimal, Numbers] = {}
     for step in steps:

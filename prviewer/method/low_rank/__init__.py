@@ -1,0 +1,1 @@
+"""Large sparse problems, with X held as a factor: X = VV'."""
