@@ -3,6 +3,7 @@
 python scripts/screenshots.py [FOLDER]
 """
 
+import contextlib
 import os
 import sys
 import tempfile
@@ -18,6 +19,8 @@ from prviewer.gui.kit.qt_application import application
 from prviewer.gui.panels.start_chooser import NOTHING
 from prviewer.gui.shell.main_window import MainWindow
 from prviewer.session.examples import EXAMPLES
+
+TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 
 
 def settle() -> None:
@@ -63,6 +66,25 @@ def take_pictures(window: MainWindow, folder: Path, scratch: Path) -> None:
     settle()
     window.run_actions.diagnose.trigger()
     take("diagnosis")
+
+    window.choose_theme("light")
+    window.workspace.clear()
+    with contextlib.chdir(scratch):
+        exec(
+            next(
+                code for code in TUTORIAL.read_text(encoding="utf-8").split("```") if "controller.h5" in code
+            ).removeprefix("python"),
+            {},
+        )
+    files.open([scratch / "controller.h5"])
+    settle()
+    constraints = page.tabs.views["constraints"]
+    constraints.table.selectRow([row[0] for row in constraints.shown[0].rows].index("hinf_spec"))
+    take("conflict")
+    constraints.relax.click()
+    settle()
+    page.tabs.raise_view("constraints")
+    take("repaired")
 
 
 def main() -> None:

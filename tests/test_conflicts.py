@@ -1,6 +1,7 @@
 """Conflicts and their repairs, and what else is said of a model in its user's names."""
 
 import json
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,11 +12,13 @@ from hypothesis import strategies as st
 from session_records import plain
 
 import prviewer
+from prviewer.analysis.findings.gathering import findings
 from prviewer.cli.main import main
 from prviewer.method.conflicts.explanation import find_conflict
 from prviewer.method.iteration_log import IterationLog
 from prviewer.proof.conflicts import point_without
 from prviewer.proof.reformulations.standard_form import in_standard_form
+from prviewer.session.audit import audit
 
 PRODUCTION = """Minimize
  cost: x + y + z
@@ -191,3 +194,47 @@ def test_constraints_that_are_never_strict_and_dependent_equations_are_named(tmp
     rows = "a: x + y <= 1\n b: x + y >= 1\n c: x <= 4\n e: u + v = 2\n f: v + w = 3\n other: w + t = 9\n g: u - w = -1"
     diagnosis = prviewer.diagnose(program(tmp_path, f"Minimize\n x\nSubject To\n {rows}\nEnd\n"))
     assert (diagnosis.conflict, diagnosis.never_strict, diagnosis.dependent) == (None, ("a", "b"), (("e", "f", "g"),))
+
+
+def test_a_check_refuses_a_conflict_that_claims_too_much(tmp_path):
+    result = prviewer.refine(problem := program(tmp_path, PRODUCTION))
+    conflict = result.diagnosis.conflict
+
+    def failures(**changes):
+        return audit(
+            problem, replace(result, diagnosis=replace(result.diagnosis, conflict=replace(conflict, **changes)))
+        ).failed_claims
+
+    spare = replace(conflict.members[0], parts=(problem.model.constraints[1],), relax_by=None)
+    assert not failures()
+    assert "proved to conflict" in failures(members=conflict.members[1:])[0]
+    assert "irreducible" in failures(members=(*conflict.members, spare))[0]
+    assert "repair" in failures(shifts=((conflict.shifts[0][0], Decimal("0.99")),))[0]
+
+
+def test_a_program_s_table_has_exact_slacks_statuses_and_ranges(tmp_path):
+    """The ranges of x, y, two and three are those in Hillier and Lieberman's book."""
+    rows = "one: x <= 4\n two: 2 y <= 12\n three: 3 x + 2 y <= 18\n"
+    result = prviewer.refine(program(tmp_path, f"Maximize\n 3 x + 5 y - w\nSubject To\n {rows}End\n"))
+    prviewer.save_session(tmp_path / "run.h5", result)
+    values, inf = prviewer.load_session(tmp_path / "run.h5").values(), float("inf")
+    assert {
+        name: tuple(each[key] for key in ("slack", "status", "range low", "range high"))
+        for name, each in values.items()
+    } == {
+        "x": (2, "slack", 0, 7.5),
+        "y": (6, "slack", 2, inf),
+        "w": (0, "binding", -inf, 0),
+        "one": (2, "slack", 2, inf),
+        "two": (0, "binding", 6, 18),
+        "three": (0, "binding", 12, 24),
+    }
+
+
+def test_a_tight_relaxation_reads_as_rank_one(cp):
+    w = cp.Variable((2, 2), hermitian=True, name="W")
+    objective = cp.Maximize(cp.real(cp.trace(np.array([[0, 1j], [-1j, 0]]) @ w)))
+    result = solved(cp, objective, psd=w >> 0, unit=cp.real(cp.trace(w)) <= 1, loose=cp.real(w[0, 0]) <= 3).result
+    values = result.values()
+    assert (values["psd"]["rank"], values["unit"]["status"], values["loose"]["status"]) == (1, "binding", "slack")
+    assert "Numerically, W has rank 1 of 2." in [each.text for each in findings(result)]

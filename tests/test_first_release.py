@@ -60,7 +60,7 @@ def test_named_values_and_the_solve_log_are_shown(tmp_path):
     pytest.importorskip("ortools")
     assert run("show", session("pdlp"), "--values", tmp_path / "values.csv").status == 0
     heading, bread = (line.split(",") for line in (tmp_path / "values.csv").read_text().splitlines()[:2])
-    assert heading == ["table", "name", "value", "reduced cost", "activity", "dual"]
+    assert heading[:6] == ["table", "name", "value", "reduced cost", "activity", "dual"]
     assert bread[1] == "BREAD" and float(bread[2]) == pytest.approx(3.5)
 
     (log := tmp_path / "log.pb").write_bytes(prviewer.load_session(session("pdlp")).start.origin.log)

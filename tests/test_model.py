@@ -51,9 +51,10 @@ def test_an_sdpa_file_has_its_x_in_its_own_sign(tmp_path):
 
 def test_values_of_a_linear_program_keep_a_row_and_a_column_of_one_name():
     values = prviewer.refine(parse_problem(LP)).values()
-    assert values["x"] == {"value": Decimal("2.5"), "reduced cost": 0}
-    assert values["y"] == {"value": Decimal("1.5"), "reduced cost": 2}
-    assert values["row x"] == {"activity": Decimal("9.5"), "dual": 0} and values["both"] == {"activity": 4, "dual": 3}
+    assert values["x"].items() >= {"value": Decimal("2.5"), "reduced cost": 0}.items()
+    assert values["y"].items() >= {"value": Decimal("1.5"), "reduced cost": 2}.items()
+    assert values["row x"].items() >= {"activity": Decimal("9.5"), "dual": 0}.items()
+    assert values["both"].items() >= {"activity": 4, "dual": 3}.items()
 
 
 def test_values_of_a_hermitian_matrix():
@@ -62,7 +63,7 @@ def test_values_of_a_hermitian_matrix():
     values = {
         name: float(each.get("value", each.get("dual"))) for name, each in prviewer.refine(problem).values().items()
     }
-    expected = {"X1[1,1]": 0.5, "X1[1,2]": 0, "Im X1[1,2]": -0.5, "X1[2,2]": 0.5, "c1": 1}
+    expected = {"X1[1,1]": 0.5, "X1[1,2]": 0, "Im X1[1,2]": -0.5, "X1[2,2]": 0.5, "c1": 1, "X1": 2}
     assert values == pytest.approx(expected, abs=1e-7)
 
 

@@ -27,6 +27,7 @@ class Activity(StrEnum):
     LOW_RANK = "low_rank"
     PROVING = "proving"
     CONCLUDING = "concluding"
+    EXPLAINING = "explaining"
 
     @property
     def text(self) -> str:

@@ -69,6 +69,8 @@ class Cone:
     """The constraints of a modelling language that it stands for."""
     is_auxiliary: bool = field(default=False, compare=False)
     """Whether it only defines an atom of theirs."""
+    is_complex: bool = field(default=False, compare=False)
+    """Whether it is the real form of their Hermitian matrix, with twice its order and rank."""
 
     @property
     def dual(self) -> Cone:

@@ -71,7 +71,7 @@ class Member:
         cone = model.cones[model.cone_of(scalar)]
         if not cone.owners:
             kind = "constraint" if not model.is_program else "column" if scalar < model.width else "row"
-            limit = END_NAMES[end] if cone.kind in (ConeKind.SCALARS, ConeKind.ZERO) else None
+            limit = END_NAMES[end] if cone.kind in (ConeKind.SCALARS, ConeKind.ZERO) and len(used) == 1 else None
             return Member(group.name, kind, limit, (), used, used, weight, point=point)
         is_vector = len({each.scalar for each in own}) > 1
         entries = tuple(dict.fromkeys(map(model.name_of, sorted(set(used) & set(own))))) if is_vector else ()

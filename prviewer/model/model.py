@@ -192,12 +192,14 @@ class Model:
 
     def relaxed(self, shifts: Mapping[Constraint, Fraction]) -> Model:
         """Each limit moves outward by its shift. A cone's scalars get that multiple of the identity added."""
-        model = self.without(each for each in shifts if each.end is not None)
+        model = self
         for (scalar, end), shift in shifts.items():
             if end is None:
                 model = model._with_identity_added(self.cone_of(scalar), Rational.from_fractions([shift]))
+            elif scalar >= self.width and self.cones[self.cone_of(scalar)].kind is ConeKind.NONNEGATIVE:
+                model = model._with_added(np.array([scalar - self.width]), Rational.from_fractions([shift]))
             else:
-                limits = self.limited.limits
+                model, limits = model.without([Constraint(scalar, end)]), self.limited.limits
                 own = limits.values[(limits.scalars == scalar) & np.isin(limits.relations, (end, EQUAL))]
                 moved = lossless.added(own, Rational.from_fractions([-shift if end == LOWER else shift]))
                 model = replace(
@@ -224,9 +226,11 @@ class Model:
             model = replace(
                 model, row_cones=[*model.row_cones, cone], a=a, constant=replace(self.constant, shape=(1, height))
             )
-        at = first + cone.diagonal
-        added = Sparse(model.constant.shape, 0 * at, at, lossless.simplest(multiple[0 * at]))
-        return replace(model, constant=lossless.matrix_sum(model.constant, added))
+        return model._with_added(first + cone.diagonal, multiple)
+
+    def _with_added(self, rows: Ints, amount: Rational) -> Model:
+        added = Sparse(self.constant.shape, 0 * rows, rows, lossless.simplest(amount[0 * rows]))
+        return replace(self, constant=lossless.matrix_sum(self.constant, added))
 
 
 class Constraint(NamedTuple):

@@ -13,6 +13,7 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import on_pattern
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import real_form
+from prviewer.numerics.dd import DD
 from prviewer.numerics.decimals import DIGITS
 from prviewer.numerics.numbers import Ints, N, Numbers
 from prviewer.numerics.rational import Rational
@@ -23,6 +24,10 @@ class Table(NamedTuple):
     names: Sequence[str]
     columns: Mapping[str, Numbers]
     """By heading."""
+    scalars: Ints | None = None
+    """The model's, unless a session is too old to have one."""
+    duals: Numbers = DD.zeros(0)
+    """Of those scalars."""
 
 
 def titles(problem: Problem) -> list[str]:
@@ -33,25 +38,27 @@ def titles(problem: Problem) -> list[str]:
     return ["Columns" if model.is_program else "Variables"] * bool(model.width) + rows
 
 
-def tables(problem: Problem, point: Solution) -> list[Table]:
-    return [table(problem, point, title) for title in titles(problem)]
+def tables(problem: Problem, point: Solution, exactly: bool = False) -> list[Table]:
+    return [table(problem, point, title, exactly) for title in titles(problem)]
 
 
-def table(problem: Problem, point: Solution, title: str) -> Table:
+def table(problem: Problem, point: Solution, title: str, exactly: bool = False) -> Table:
     """To as many digits as the point has. A missing X or y counts as zero."""
     if (factored := point.compact(problem)) and not problem.has_names and not is_worth_writing_out(problem):
         return _on_pattern(problem, factored, point, title)
-    x, y = (Rational.of(part) if point.digits > DIGITS else part.plain for part in point.pair(problem))
+    x, y = (Rational.of(part) if exactly or point.digits > DIGITS else part.plain for part in point.pair(problem))
     if problem.readouts:
         readout = next(each for each in problem.readouts if each.title == title)
         return Table(title, readout.names, readout.evaluate(x, y))
     model, (values, duals, _) = problem.model, problem.form.lift(Solution(x, y))
     assert values is not None and duals is not None
     if title in ("Columns", "Variables"):
-        reduced = {"reduced cost": model.reduced_costs(values, duals)} if model.is_program else {}
-        return _listed(model, title, False, {"value": values} | reduced)
+        reduced = model.reduced_costs(values, duals)
+        return _listed(
+            model, title, False, {"value": values} | ({"reduced cost": reduced} if model.is_program else {}), reduced
+        )
     heading = "activity" if model.row_cones[0].kind is ConeKind.SCALARS else "value"
-    return _listed(model, title, True, {heading: model.rows(values), "dual": duals})
+    return _listed(model, title, True, {heading: model.rows(values), "dual": duals}, duals)
 
 
 def _on_pattern(problem: Problem, factored: Factored, point: Solution, title: str) -> Table:
@@ -67,11 +74,12 @@ def _on_pattern(problem: Problem, factored: Factored, point: Solution, title: st
     return Table(title, model.row_names, {"activity": activity, "dual": y.signed(problem.sign)})
 
 
-def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers]) -> Table:
+def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers], duals: Numbers) -> Table:
     """A matrix goes by the entries of its upper triangle; a constraint's, by those that are not always zero."""
     cones, named = (model.row_cones, model.row_names) if of_rows else (model.variable_cones, model.variable_names)
     used = np.union1d(model.a.rows, model.constant.columns) if of_rows else None
     names, parts, start = list[str](), dict[str, list[Numbers]]({heading: [] for heading in columns}), 0
+    listed = [np.arange(0)]
     for cone in cones:
         scalars = np.arange(cone.length)
         if is_matrix := cone.is_matrix and start >= len(named):
@@ -80,13 +88,21 @@ def _listed(model: Model, title: str, of_rows: bool, columns: dict[str, Numbers]
                 scalars if used is None else used[slice(*np.searchsorted(used, [start, start + cone.length]))] - start,
             )
         names += model.names(of_rows * model.width + start + scalars)
+        listed.append(start + scalars)
         for heading, column in columns.items():
             part = column[start : start + cone.length]
             parts[heading].append(
                 _entries(cone.dual if heading == "dual" else cone, part, scalars) if is_matrix else part
             )
         start += cone.length
-    return Table(title, names, {heading: each[0].concatenate(each) for heading, each in parts.items()})
+    at = np.concatenate(listed)
+    return Table(
+        title,
+        names,
+        {heading: each[0].concatenate(each) for heading, each in parts.items()},
+        of_rows * model.width + at,
+        duals[at],
+    )
 
 
 class Matrix(NamedTuple):

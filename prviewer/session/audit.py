@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from prviewer.method.conflicts.rechecks import false_conflict
 from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, digits_for, measure
@@ -121,6 +122,11 @@ class _Auditor:
             *self._false_statuses(),
             *false_nearby(saved),
             *false_exact(saved),
+            *(
+                false_conflict(self._problem.model, conflict)
+                if (conflict := saved.diagnosis and saved.diagnosis.conflict)
+                else ()
+            ),
         ]
         proof, has_unproved_bound = Proof(), _bracket(saved) != _bracket(saved.proof)
         for found, ending in self._evidence():

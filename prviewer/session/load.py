@@ -8,6 +8,7 @@ import numpy as np
 from prviewer.model.activity import Activity, Gauge, Moment
 from prviewer.model.errors import InputError
 from prviewer.model.factored import Factored
+from prviewer.model.linear.vertex import Basis
 from prviewer.model.pattern import has_pattern, row_starts
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import (
@@ -119,7 +120,18 @@ def _exact(node: Node, problem: Problem) -> Exact:
             )
         )
     x, y = (vector(name, n) if name in node else None for name, n in (("x", problem.length), ("y", problem.m)))
-    return Exact(x, y, node.fraction("lower_bound"), node.fraction("upper_bound"), infeasible, chain)
+    return Exact(
+        x, y, node.fraction("lower_bound"), node.fraction("upper_bound"), infeasible, chain, _basis(node, problem)
+    )
+
+
+def _basis(node: Node, problem: Problem) -> Basis | None:
+    if "basis" not in node:
+        return None
+    model = problem.model
+    codes = node.indices("basis", 3, model.width + model.height)
+    node.require(model.is_polyhedral and np.sum(codes == 1) == model.height, "has a basis that does not fit")
+    return Basis(codes == 1, codes == 2)
 
 
 def _settings(run: Node) -> Settings:

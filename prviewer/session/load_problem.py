@@ -1,7 +1,6 @@
 """The problem in a session, checked for everything that the method and the prover assume of one."""
 
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -110,8 +109,12 @@ def _cones(node: Node) -> tuple[list[Cone], list[str]]:
         owners, numbers = [list[str]() for _ in cones], node["owners"].indices("cone", len(cones), None).tolist()
         for number, name in zip(numbers, node["owners"].texts("name", len(numbers)), strict=True):
             owners[number].append(name)
-        rows = zip(cones, owners, table.ints("is_auxiliary", len(cones)).tolist(), strict=True)
-        cones = [replace(cone, owners=tuple(own), is_auxiliary=bool(flag)) for cone, own, flag in rows]
+        flags = (
+            table.ints(name, len(cones)) > 0 if name in table else np.zeros(len(cones), bool)
+            for name in ("is_auxiliary", "is_complex")
+        )
+        rows = zip(cones, map(tuple, owners), *(each.tolist() for each in flags), strict=True)
+        cones = [Cone(cone.kind, cone.length, cone.name, *fields) for cone, *fields in rows]
     node.require(all(cone.length >= 0 and cone.is_possible for cone in cones), "has a cone of an impossible length")
     node.require(len(names) in cone_starts(cones), "has names that do not fit its cones")
     return cones, names

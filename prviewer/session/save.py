@@ -138,6 +138,7 @@ def _exact(exact: Exact) -> Tree:
         "field": field and FractionBytes.of(Rational.from_fractions([*field.interval, *field.polynomial])),
         "infeasible": exact.infeasible,
         "chain": stored(Rational.concatenate(exact.chain)) if exact.chain else None,
+        "basis": exact.basis and _ints(exact.basis.basic + 2 * exact.basis.at_upper),
         "lower_bound": _fraction(exact.lower_bound),
         "upper_bound": _fraction(exact.upper_bound),
     }
@@ -187,7 +188,9 @@ def _cones(cones: Sequence[Cone], names: Sequence[str]) -> Tree:
         "cone": _parents([len(cone.owners) for cone in cones]),
         "name": text_column([name for cone in cones for name in cone.owners]),
     }
-    numbers = {name: _ints([getattr(cone, name) for cone in cones]) for name in ("length", "is_auxiliary")}
+    numbers = {
+        name: _ints([getattr(cone, name) for cone in cones]) for name in ("length", "is_auxiliary", "is_complex")
+    }
     return {"cones": table | numbers, "owners": owners, "names": text_column(names)}
 
 

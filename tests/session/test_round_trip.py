@@ -41,7 +41,8 @@ def test_the_made_up_result_uses_every_field():
             differs = field.default is MISSING or plain(getattr(record, field.name)) != plain(field.default)
             used[type(record).__name__, field.name] = used.get((type(record).__name__, field.name)) or differs
     unused = [name for name, differs in used.items() if not differs]
-    assert unused == [("Problem", "reformulation"), ("Diagnosis", "conflict")]  # see test_model and test_conflicts
+    # Those that need a model are tried in test_model and test_conflicts.
+    assert unused == [("Problem", "reformulation"), ("Diagnosis", "conflict"), ("Exact", "basis")]
 
 
 def test_nothing_is_lost(path):

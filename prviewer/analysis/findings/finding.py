@@ -11,6 +11,7 @@ class ViewKey(StrEnum):
     MATRICES = "matrices"
     SCALING = "scaling"
     PROBE = "probe"
+    CONSTRAINTS = "constraints"
     VALUES = "values"
     EXACT = "exact"
     FEASIBILITY = "feasibility"
@@ -38,3 +39,5 @@ class Finding:
     """What to plot by constraint."""
     of_violations: bool = False
     """Whether `constraint` counts the rows and bounds of a program whose columns are y."""
+    name: str = ""
+    """The user's own, of the constraint."""

@@ -55,10 +55,12 @@ def feasibility_findings(result: Result) -> Iterator[Finding]:
         proved = bool(certificates) and all(each.proved for each in certificates)
         standing = "proved" if proved else "checked but not proved"
         if account.status is SideStatus.INFEASIBLE:
+            has_conflict = account.side is result.problem.side and result.diagnosis and result.diagnosis.conflict
+            view = ViewKey.CONSTRAINTS if has_conflict else ViewKey.FEASIBILITY
             steps = sum(each.kind is CertificateKind.REDUCING_DIRECTION for each in certificates)
             evidence = f"a chain of {counted(steps, 'reducing direction')}" if steps else "a ray"
             text = f"is infeasible, as {evidence} shows" if proved else f"seems infeasible, as {evidence} suggests"
-            yield Finding(f"{name} {text} ({standing}).", ViewKey.FEASIBILITY, warning=True)
+            yield Finding(f"{name} {text} ({standing}).", view, warning=True)
         elif account.status is SideStatus.NO_INTERIOR:
             lack = "has no interior" if proved else "seems, to working precision, to have no interior"
             face = next((face_text(result.problem, each) for each in reversed(certificates) if each.face), "")

@@ -11,11 +11,13 @@ from prviewer.analysis.measures.inequalities import inequalities
 from prviewer.analysis.measures.pairing import IN_NEITHER, IN_X, IN_Z, Pairing, pair_at
 from prviewer.analysis.measures.statistics import dimension
 from prviewer.analysis.selection import Selection
-from prviewer.analysis.wording.terms import program_of
+from prviewer.analysis.wording.terms import block_text, matrix_name, program_of
 from prviewer.analysis.wording.words import counted, hedged, listed, rough
 from prviewer.model.blocks import Block, BlockKind
+from prviewer.model.constraint_table import cone_of_block
 from prviewer.model.problem import Problem, Side
 
+_MOST_NAMED = 8  # matrices, whose findings are short
 _MOST_TOLD_SINGLY = 3  # blocks; more would crowd out the other findings
 
 
@@ -33,7 +35,7 @@ def rank_findings(selection: Selection, converging: bool) -> Iterator[Finding]:
         if not converging or None in (selection.lower_bound, selection.upper_bound):
             return
         if selection.is_accurate:
-            yield _complementarity(pairing)
+            yield _complementarity(problem, pairing)
     if selection.is_accurate and pairing.clear.all():
         yield from _degeneracy(problem, pairing)
 
@@ -61,10 +63,13 @@ def gap_text(pairing: Pairing, index: int) -> str:
 
 
 def _ranks(problem: Problem, pairing: Pairing, accurate: bool) -> Iterator[Finding]:
+    if named := _named_ranks(problem, pairing) if accurate else []:
+        yield from named
+        return
     cones = np.flatnonzero(pairing.orders).tolist()
     if len(cones) <= (_MOST_TOLD_SINGLY if accurate else 1):
         for index in cones:
-            place = f"in block {index + 1}, " if len(problem.blocks) > 1 else ""
+            place = f"in {block_text(problem, index)}, " if len(problem.blocks) > 1 else ""
             gap = gap_text(pairing, index) if problem.blocks[index].is_matrix else ""
             clauses = "; ".join(filter(None, [rank_text(problem, pairing, index), gap]))
             yield Finding(hedged(f"{place}{clauses}.", accurate), ViewKey.SPECTRA, block=index)
@@ -73,6 +78,25 @@ def _ranks(problem: Problem, pairing: Pairing, accurate: bool) -> Iterator[Findi
     text = f"over {len(cones):,} blocks X has rank {ranks.sum():,} of {pairing.orders.sum():,}"
     text += f" and Z has rank {pairing.count(IN_Z).sum():,}." + _tally(ranks[cones].tolist()) * accurate
     yield Finding(hedged(text, accurate), ViewKey.SPECTRA)
+
+
+def _named_ranks(problem: Problem, pairing: Pairing) -> list[Finding]:
+    """Of the matrices that the user wrote, if they are few."""
+    model, found = problem.model, []
+    ranks = pairing.count(IN_X if problem.side is Side.X else IN_Z)
+    for block, number in cone_of_block(problem).items() if problem.reformulation else ():
+        if (cone := model.cones[number]).is_matrix and not cone.is_auxiliary:
+            rank, order = (each // (1 + cone.is_complex) for each in (ranks[block], cone.size))
+            found.append((block, number, f"has rank {rank} of {order}."))
+    return [
+        Finding(
+            hedged(f"{matrix_name(model, number)} {text}", True),
+            ViewKey.SPECTRA,
+            block=block,
+            name=model.cone_name(number),
+        )
+        for block, number, text in (found if len(found) <= _MOST_NAMED else ())
+    ]
 
 
 def _tally(ranks: list[int]) -> str:
@@ -85,12 +109,14 @@ def _tally(ranks: list[int]) -> str:
     return f" X has rank {listed(parts)}."
 
 
-def _complementarity(pairing: Pairing) -> Finding:
+def _complementarity(problem: Problem, pairing: Pairing) -> Finding:
     lacking = pairing.count(IN_NEITHER)
     if not lacking.any():
         return Finding("Strict complementarity seems to hold: the ranks of X and Z add up.", ViewKey.SPECTRA)
     blocks, worst = np.flatnonzero(lacking), int(np.argmax(lacking))
     place = f" in block{'s' * (len(blocks) > 1)} {listed((blocks + 1).tolist())}" if len(lacking) > 1 else ""
+    if problem.reformulation and place:
+        place = f" in {listed([block_text(problem, each) for each in blocks.tolist()])}"
     return Finding(
         f"Strict complementarity is in doubt{place}: {counted(lacking.sum(), 'pair')} of eigenvalues "
         f"{'is' if lacking.sum() == 1 else 'are'} small in both X and Z. Unless a tighter tolerance parts them, "

@@ -7,10 +7,9 @@ from os import PathLike
 
 from prviewer.analysis.measures.probes import iterations
 from prviewer.formats.common.atomic import replacing
+from prviewer.model.constraint_table import HEADINGS, sheets
 from prviewer.model.result import Result
 from prviewer.model.steps import Step
-from prviewer.model.values import tables
-from prviewer.numerics.decimals import texts
 
 HISTORY_COLUMNS = (
     *("step", "seconds", "kind", "lower_bound", "upper_bound", "objective_x", "objective_y"),
@@ -32,13 +31,16 @@ def write_history_csv(path: str | PathLike[str], result: Result) -> None:
 
 def write_values_csv(path: str | PathLike[str], result: Result) -> None:
     """A row for each named quantity of the best point. Cells stay empty under the headings of other tables."""
-    found = tables(result.problem, result.solution)
-    headings, rows = list(dict.fromkeys(heading for table in found for heading in table.columns)), []
-    for table in found:
-        columns = {heading: texts(values, result.solution.digits) for heading, values in table.columns.items()}
-        for row, name in enumerate(table.names):
-            cells = [columns[heading][row] if heading in columns else "" for heading in headings]
-            rows.append([csv_text(table.title), csv_text(name), *cells])
+    found, rows = sheets(result), []
+    used = dict.fromkeys(heading for sheet in found for heading in sheet.columns)
+    headings = [heading for heading in used if heading not in HEADINGS] + [
+        heading for heading in HEADINGS if heading in used
+    ]
+    for title, names, columns in found:
+        for row, name in enumerate(names):
+            rows.append(
+                [csv_text(title), csv_text(name), *(columns[each][row] if each in columns else "" for each in headings)]
+            )
     write_table(path, ["table", "name", *map(csv_text, headings)], rows)
 
 

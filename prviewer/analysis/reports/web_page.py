@@ -14,10 +14,9 @@ from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts
 from prviewer.analysis.summaries.start import start_report
 from prviewer.analysis.wording.digits import width_text
 from prviewer.analysis.wording.words import kind_text
+from prviewer.model.constraint_table import sheets
 from prviewer.model.result import Result
 from prviewer.model.settings import DECLARATIONS
-from prviewer.model.values import tables
-from prviewer.numerics.decimals import texts
 
 _MOST_ROWS = 500  # a browser is slow with more, and the CSV export has them all
 
@@ -75,9 +74,8 @@ def _account(account: SideAccount) -> str:
 def _values(result: Result) -> Iterable[str]:
     if not may_have_optimum(result):
         return
-    for title, names, named in tables(result.problem, result.solution):
-        columns = {heading: texts(each[:_MOST_ROWS], result.solution.digits) for heading, each in named.items()}
-        rows = zip(names[:_MOST_ROWS], *columns.values(), strict=True)
+    for title, names, columns in sheets(result):
+        rows = zip(names[:_MOST_ROWS], *columns.values(), strict=False)
         table = markup.table([["Name", *columns], *rows])
         yield markup.section(title, table + _omitted(len(names), "the first"))
 

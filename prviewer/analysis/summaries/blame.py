@@ -17,7 +17,8 @@ from prviewer.numerics.rational import as_fraction
 
 HEADINGS = ("Constraint", "As written", "Weight", "Alone, it must give way by")
 
-_DIGITS, _MOST_TERMS, _MOST_NAMES = 6, 4, 12
+_IRREDUCIBLE = "That is proved, and so is that without any one of them the others can hold."
+_DIGITS, _MOST_TERMS, _MOST_NAMES = 8, 4, 12
 
 
 def conflict_sentence(conflict: Conflict) -> str:
@@ -25,9 +26,7 @@ def conflict_sentence(conflict: Conflict) -> str:
     if count == 1:
         return f"One constraint cannot hold, even alone: {names}."
     if conflict.irreducible:
-        return (
-            f"{count:,} constraints conflict: {names}. Without any one of them, the others can hold. Both are proved."
-        )
+        return f"{count:,} constraints conflict: {names}. {_IRREDUCIBLE}"
     return f"{count:,} constraints conflict: {names}. That is proved, but not that they are irreducible."
 
 
@@ -58,7 +57,7 @@ def repair_sentence(model: Model, conflict: Conflict) -> str:
 
 def degeneracy_sentences(diagnosis: Diagnosis) -> Iterator[str]:
     if diagnosis.runaway:
-        rates = [f"{name} at {'+' * (rate > 0)}{rough(rate, _DIGITS)}" for name, rate in diagnosis.runaway]
+        rates = [f"{name} at {'+' * (rate > 0)}{rough(rate, 6)}" for name, rate in diagnosis.runaway]
         yield f"These variables can run away together, and gain for ever: {listed(rates, _MOST_NAMES)}."
     if names := diagnosis.never_strict:
         yield f"{listed(names, _MOST_NAMES)} can never hold strictly, so Slater's condition fails."
@@ -67,6 +66,22 @@ def degeneracy_sentences(diagnosis: Diagnosis) -> Iterator[str]:
             len(sets) > 1
         )
         yield f"These equations depend on each other: {listed(sets[0], _MOST_NAMES)}.{others}"
+
+
+def incidence(model: Model, conflict: Conflict) -> tuple[list[str], np.ndarray]:
+    """The variables that the members involve, and a row of their numbers over a row of the members'."""
+    names, pairs = dict[str, int](), set()
+    for index, member in enumerate(conflict.members):
+        stops = (
+            scalar + 1 if end is not None else model.starts[model.cone_of(scalar) + 1] for scalar, end in member.parts
+        )
+        scalars = np.concatenate([np.arange(part.scalar, stop) for part, stop in zip(member.parts, stops, strict=True)])
+        used = np.unique(model.gradients(scalars).columns)
+        for scalar, name in zip(used.tolist(), model.names(used), strict=True):
+            if not (cone := model.cones[model.cone_of(scalar)]).is_auxiliary:
+                whole = cone.name if not model.is_polyhedral else ""
+                pairs.add((names.setdefault(whole or name, len(names)), index))
+    return list(names), np.array(sorted(pairs)).reshape(-1, 2).T
 
 
 def amount_text(amount: Decimal) -> str:
@@ -82,14 +97,14 @@ def _as_written(model: Model, member: Member) -> tuple[str, Fraction | None, int
     """With its limit, if it has just one, and the way in which that gives."""
     if not member.relaxes:
         return "the domain of its atoms", None, 0
-    if entries := [each.removeprefix(member.name) for each in member.entries]:
+    if entries := [each[max(each.rfind("["), 0) :] for each in member.entries]:
         return f"{'entry' if len(entries) == 1 else 'entries'} {listed(entries)}", None, 0
     scalar, end = next((each for each in member.parts if each in member.relaxes), member.relaxes[0])
     cone = model.cones[model.cone_of(scalar)]
     if end is None:
         return block_shape(cone.block) if cone.block else "", None, 0
     row, limit = model.gradients(np.array([scalar])), as_fraction(model.intervals.ends[end, scalar])
-    flip = -1 if cone.kind != "scalars" and (row.values.hi[:1] < 0).all() else 1
+    flip = -1 if (cone.owners or cone.kind != "scalars") and (row.values.hi[:1] < 0).all() else 1
     sign = flip * (-1 if end == LOWER else 1)
     is_plain = len(row.columns) <= _MOST_TERMS and not any(
         model.cones[model.cone_of(k)].is_auxiliary for k in row.columns
@@ -99,4 +114,9 @@ def _as_written(model: Model, member: Member) -> tuple[str, Fraction | None, int
         f"{'-' if factor < 0 else '+'} {f'{abs(factor):g} ' * (abs(factor) != 1)}{name}" for name, factor in terms
     )
     relation = "=" if model.intervals.meet[scalar] else "<=" if sign > 0 else ">="
-    return f"{left.removeprefix('+ ') or 0} {relation} {float(flip * limit):.12g}", flip * limit, sign
+    has_side = sum(part.scalar == scalar for part in member.parts) < 2
+    return (
+        f"{left.removeprefix('+ ') or 0} {relation} {float(flip * limit):.12g}",
+        flip * limit if has_side else None,
+        sign,
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from prviewer.analysis.measures.mosaic import Entry
 from prviewer.analysis.selection import may_have_optimum
-from prviewer.analysis.wording.terms import SIDE_NAMES, names_of
+from prviewer.analysis.wording.terms import SIDE_NAMES, block_text, names_of
 from prviewer.analysis.wording.words import counted, listed, rough
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
@@ -72,7 +72,7 @@ def face_text(problem: Problem, certificate: Certificate) -> str:
     if len(orders) == 1 or not 0 < len(cut) <= 3:
         which = f", with {counted(len(cut), 'block')} held below full rank" if len(orders) > 1 and cut else ""
         return f"a feasible {matrix} has rank at most {ranks.sum():,} of {sum(orders):,}{which}"
-    limits = [f"{ranks[index]:,} of {orders[index]:,} in block {index + 1}" for index in cut]
+    limits = [f"{ranks[index]:,} of {orders[index]:,} in {block_text(problem, index)}" for index in cut]
     return f"a feasible {matrix} has rank at most {listed(limits)}"
 
 

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from prviewer.analysis.wording.words import block_summary, counted, listed
+from prviewer.model.constraint_table import cone_of_block
 from prviewer.model.model import Model
 from prviewer.model.problem import Problem, Side
 
@@ -79,6 +80,31 @@ class Names:
         if len(names) > 1 and noun != "bound" and all(name.startswith(noun) for name in names):
             return f"{noun}s {listed([name.removeprefix(f'{noun} ') for name in names])}"
         return listed(names)
+
+
+def block_names(problem: Problem) -> dict[int, str]:
+    """Of the blocks that are the user's cones."""
+    return {block: problem.model.cone_name(number) for block, number in cone_of_block(problem).items()}
+
+
+def block_text(problem: Problem, index: int) -> str:
+    """Such as "block 3", or its name if the user wrote no blocks."""
+    return (block_names(problem).get(index) if problem.reformulation else None) or f"block {index + 1}"
+
+
+def matrix_name(model: Model, number: int) -> str:
+    """A cone's name, or that of the variable which it simply holds."""
+    cone, rows = model.cones[number], np.arange(*model.starts[number : number + 2])
+    used = model.gradients(rows)
+    is_plain = (np.abs(used.values.hi) == 1).all() and len(np.unique(used.rows)) == len(used.rows)
+    names = (
+        {model.cones[k].name for k in map(model.cone_of, used.columns.tolist())} if is_plain and cone.owners else set()
+    )
+    return (
+        names.pop()
+        if len(names) == 1 and not np.isin(model.constant.columns + model.width, rows).any()
+        else model.cone_name(number)
+    )
 
 
 _known = WeakKeyDictionary[Problem, Names]()

@@ -16,13 +16,17 @@ from prviewer.numerics.numbers import Floats
 from prviewer.numerics.rational import normalised
 from prviewer.numerics.threads import one_thread
 
+_SHARE = 20  # times what the run and its own search took
+
 
 def with_whole_conflict(result: Result, settings: Settings) -> Result:
     """A run gives its conflict only a share of its own time."""
     if not (diagnosis := result.diagnosis) or not diagnosis.conflict or diagnosis.conflict.irreducible:
         return result
     with one_thread(), np.errstate(all="ignore"):
-        again = explained(replace(diagnosis, conflict=None), IterationLog(result.problem, None, settings))
+        again = explained(
+            replace(diagnosis, conflict=None), IterationLog(result.problem, None, settings), _SHARE * result.seconds
+        )
     return replace(result, diagnosis=again) if again.conflict and again.conflict.irreducible else result
 
 

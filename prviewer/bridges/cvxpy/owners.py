@@ -11,6 +11,7 @@ _ATTRIBUTES = ("nonneg", "nonpos", "pos", "neg", "PSD", "NSD", "bounds")
 class Owned(NamedTuple):
     owners: tuple[str, ...]
     is_auxiliary: bool
+    is_complex: bool
 
 
 def labelled(model: cvxpy.Problem) -> dict[str, Any]:
@@ -35,8 +36,9 @@ def owners_in(stuffed: Any, model: Any) -> dict[int, Owned]:
     imaginary = {
         k: v for each in model._cache.inverse_data or () for k, v in (getattr(each, "real2imag", None) or {}).items()
     }
-    owners = defaultdict[int, list[str]](list)
+    owners, complex_names = defaultdict[int, list[str]](list), set()
     for name, each in labelled(model).items():
+        complex_names |= {name} if each.is_complex() else set()
         for number in (each.id, imaginary.get(each.id, each.id)):
             owners[successors.get(number, number)] = [name]
     used = {each.id: {variable.id for variable in each.variables()} for each in stuffed.constraints}
@@ -46,6 +48,7 @@ def owners_in(stuffed: Any, model: Any) -> dict[int, Owned]:
         variables = list({users[each].id: users[each] for each in sorted(used[number])}.values())
         why = ", ".join(name for name in _ATTRIBUTES for each in variables if each.attributes[name])
         owners[number] = [f"{', '.join(each.name() for each in variables)} ({why or 'domain'})"]
+        complex_names |= set(owners[number]) if any(each.is_complex() for each in variables) else set()
 
     # An atom's constraint defines the newest variable in it. Those that this leaves over go with any that they share.
     for links in (lambda number: [max(added[number])], added.__getitem__):
@@ -59,4 +62,5 @@ def owners_in(stuffed: Any, model: Any) -> dict[int, Owned]:
                 if name not in owners[reached]:
                     owners[reached].append(name)
                     queue.append((reached, name))
-    return {number: Owned(tuple(owners.get(number, ["objective"])), number in auxiliary) for number in used}
+    named = {number: tuple(owners.get(number, ["objective"])) for number in used}
+    return {number: Owned(names, number in auxiliary, names[0] in complex_names) for number, names in named.items()}

@@ -75,7 +75,9 @@ def names_in(stuffed: Any, model: cvxpy.Problem | None) -> Names:
             names += _entries(own.name(), own.shape if own.size == variable.size else (variable.size,))
         visible += [variable.id in users or not all_found] * variable.size
         is_auxiliary = model is not None and variable.id not in standing_in
-        variable_cones.append(Cone(ConeKind.FREE, variable.size, own.name(), is_auxiliary=is_auxiliary))
+        variable_cones.append(
+            Cone(ConeKind.FREE, variable.size, standing_in.get(variable.id, own).name(), is_auxiliary=is_auxiliary)
+        )
     return Names(names, np.array(visible, bool), variable_cones, *_rows(stuffed, model))
 
 
@@ -83,7 +85,7 @@ def _rows(stuffed: Any, model: cvxpy.Problem | None) -> tuple[list[Cone], list[s
     owned, written = (owners_in(stuffed, model), labelled(model)) if model else ({}, {})
     cones, names, uses = list[Cone](), list[str](), Counter[str]()
     for constraint in stuffed.constraints:
-        owners, is_auxiliary = owned.get(constraint.id, ((f"constraint {constraint.id}",), False))
+        owners, is_auxiliary, is_complex = owned.get(constraint.id, ((f"constraint {constraint.id}",), False, False))
         name, kind, size = (
             f"atom of {owners[0]}" if is_auxiliary else owners[0],
             _KINDS[type(constraint)],
@@ -96,7 +98,15 @@ def _rows(stuffed: Any, model: cvxpy.Problem | None) -> tuple[list[Cone], list[s
             names += _entries(name, () if size == 1 else own.shape if own is not None and own.size == size else (size,))
         kind = ConeKind.NONNEGATIVE if kind is ConeKind.LORENTZ and size == count else kind
         cones += [
-            Cone(kind, size // count, f"{name}[{k}]" if count > 1 else name, owners, is_auxiliary) for k in range(count)
+            Cone(
+                kind,
+                size // count,
+                f"{name}[{k}]" if count > 1 else name,
+                owners,
+                is_auxiliary,
+                is_complex and kind is ConeKind.PSD,
+            )
+            for k in range(count)
         ]
     return cones, names
 

@@ -1,9 +1,14 @@
 """Run, Continue, Pause, Stop, Diagnose and Check: when each is allowed, and what it does."""
 
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
 from prviewer.analysis.findings.finding import ViewKey
+from prviewer.analysis.summaries.blame import amount_text
 from prviewer.analysis.summaries.comparison import with_other_preset
 from prviewer.analysis.wording.words import capitalised
 from prviewer.gui.files.commands import Files
@@ -18,8 +23,10 @@ from prviewer.gui.state import studies
 from prviewer.gui.state.computations import Computations
 from prviewer.gui.state.document import Document
 from prviewer.model.errors import InputError
+from prviewer.model.model import Constraint
 from prviewer.model.result import Termination
 from prviewer.model.settings import Settings
+from prviewer.proof.reformulations.standard_form import in_standard_form
 
 
 class RunActions(QObject):
@@ -27,7 +34,8 @@ class RunActions(QObject):
         super().__init__(run_page)
         self._page, self._files, self._workspace = run_page, files, run_page.workspace
         self._computations, runner = Computations(self._workspace), self._workspace.runner
-        self._computations.diagnosed.connect(lambda: run_page.tabs.raise_view(ViewKey.FEASIBILITY))
+        self._computations.diagnosed.connect(self._show_diagnosis)
+        self._computations.refined.connect(self._show_outcome)
         self.run = make_action(self, "&Run", "Ctrl+R", self._run, "Add a run, from the start")
         self.go_on = make_action(
             self, "&Continue", "Ctrl+G", self._continue, "Take this run further, with these settings"
@@ -48,6 +56,7 @@ class RunActions(QObject):
         self.all: tuple[QAction, ...] = (self.run, self.go_on, self.pause, self.stop, self.diagnose)
         self.all += (self.check, self.check_start, self.find_exact, self.compare_presets)
         run_page.tabs.views[ViewKey.FEASIBILITY].diagnose_requested.connect(self.diagnose.trigger)
+        run_page.tabs.views[ViewKey.CONSTRAINTS].relaxation_requested.connect(self._relax_and_run)
         self._workspace.changed.connect(self._update)
         self._update()
 
@@ -84,6 +93,32 @@ class RunActions(QObject):
             self._computations.refine(settings, document.start if chooser.choice == GIVEN else None)
         else:
             self._computations.refine_from_solver(settings, chooser.choice, chooser.parameters())
+
+    def _relax_and_run(self, shifts: Mapping[Constraint, Decimal]) -> None:
+        """By the amounts as they are shown."""
+        if self.run.isEnabled() and (document := self._workspace.document) and (settings := self._settings()):
+            problem, amounts = (
+                document.problem,
+                {each: Fraction(amount_text(amount)) for each, amount in shifts.items()},
+            )
+            relaxed = in_standard_form(
+                problem.model.relaxed(amounts), substitutes=getattr(problem.form, "substitutes", False)
+            )
+            self._workspace.open(
+                Document.before_run(
+                    relaxed.changed(name=f"{document.given_name or document.name}, relaxed"), None, None, None
+                )
+            )
+            self._prepare()
+            self._computations.refine(settings, None)
+
+    def _show_outcome(self, document: Document) -> None:
+        if document.number == self._workspace.shelf.current:
+            self._page.tabs.open_on_outcome(document.result)
+
+    def _show_diagnosis(self) -> None:
+        diagnosis = self._workspace.document and self._workspace.document.result.diagnosis
+        self._page.tabs.raise_view(ViewKey.CONSTRAINTS if diagnosis and diagnosis.conflict else ViewKey.FEASIBILITY)
 
     def _compare_presets(self) -> None:
         """With no run yet, the form's preset goes first."""
@@ -128,7 +163,7 @@ class RunActions(QObject):
         self._other_preset_is_due = False
         self._files.told.emit(None)
         self._page.window().setFocus()  # a field that was just filled in would take the replay keys
-        if self._page.tabs.current_key in (ViewKey.PROBLEM, ViewKey.FEASIBILITY):
+        if self._page.tabs.current_key in (ViewKey.PROBLEM, ViewKey.FEASIBILITY, ViewKey.CONSTRAINTS):
             self._page.tabs.raise_view(PROGRESS)
 
     def _settings(self) -> Settings | None:

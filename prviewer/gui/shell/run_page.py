@@ -119,6 +119,7 @@ class RunPage(QMainWindow):
         if not document.has_run or self.tabs.current_key == ViewKey.PROBLEM or not self.isVisible():
             self.tabs.raise_view(PROGRESS if document.has_run else ViewKey.PROBLEM)
         if document.has_run:
+            self.tabs.open_on_outcome(document.result)
             self.settings_form.set_settings(document.result.settings)
             self.start_chooser.recall(document.result.start)
         if not self.run_list.hasFocus():

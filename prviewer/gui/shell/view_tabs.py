@@ -1,6 +1,7 @@
 """The four plots and the diagnosis views, as tabs that all follow one step."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -38,6 +39,7 @@ class ViewTabs(QTabWidget):
             if key != SolveLogView.key:
                 view.step_requested.connect(cursor.select)
                 view.finding_activated.connect(self.reveal)
+                view.constraint_chosen.connect(partial(self._choose_in_others, view))
         self.addTab(self.comparison, self.comparison.title)
 
     @property
@@ -59,6 +61,17 @@ class ViewTabs(QTabWidget):
         self.raise_view(finding.view)
         self.views[finding.view].reveal(finding)
 
+    def open_on_outcome(self, result: Result) -> None:
+        """A conflict, or a linear program's report, says more than the plots of its run."""
+        is_report = result.problem.is_linear and result.exact is not None and result.exact.basis is not None
+        if self.current_key == PROGRESS and (is_report or (result.diagnosis and result.diagnosis.conflict)):
+            self.raise_view(ViewKey.CONSTRAINTS)
+
+    def _choose_in_others(self, source: QWidget, place: Finding) -> None:
+        for key in (ViewKey.CONSTRAINTS, ViewKey.VALUES, ViewKey.SPECTRA, ViewKey.MATRICES, ViewKey.RESIDUALS):
+            if self.views[key] is not source and (key != ViewKey.RESIDUALS or place.constraint is not None):
+                self.views[key].reveal(place)
+
     def display_runs(self, shown: History, overlays: Sequence[History]) -> None:
         self.plots.display(shown, overlays)
         self.comparison.display([shown, *overlays] if overlays else [])
@@ -68,9 +81,9 @@ class ViewTabs(QTabWidget):
         self._offer(self.views[SolveLogView.key], bool(shown.late.solver_log))
 
     def display_step(self, history: History, index: int, own_result: Result) -> None:
-        """Feasibility is always that of the user's problem, even while an auxiliary run is on show."""
+        """Feasibility and Constraints are those of the user's problem, even while an auxiliary run is on show."""
         for key, view in self.views.items():
-            if key == ViewKey.FEASIBILITY:
+            if key in (ViewKey.FEASIBILITY, ViewKey.CONSTRAINTS):
                 view.display(own_result, None)
             elif key != ViewKey.FINDINGS:
                 view.display(history.result, history.step_or_outcome(index))

@@ -1,6 +1,7 @@
 """The diagnosis views. Each follows the selected step, and each works alone."""
 
 from prviewer.gui.views.base import View
+from prviewer.gui.views.constraints import ConstraintsView
 from prviewer.gui.views.exact import ExactView
 from prviewer.gui.views.feasibility import FeasibilityView
 from prviewer.gui.views.findings import FindingsView
@@ -15,6 +16,7 @@ from prviewer.gui.views.values import ValuesView
 
 VIEWS: tuple[type[View], ...] = (
     FindingsView,
+    ConstraintsView,
     SpectraView,
     ResidualsView,
     MatricesView,

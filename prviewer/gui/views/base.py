@@ -41,6 +41,8 @@ class View(QWidget, Generic[Data]):
 
     step_requested = Signal(int)
     finding_activated = Signal(object)
+    constraint_chosen = Signal(object)
+    """A `Finding` that only says where it is, for the other views to reveal."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox
 
+from prviewer.analysis.wording.terms import block_names
 from prviewer.analysis.wording.words import block_shape
 from prviewer.model.problem import Problem
 
@@ -24,7 +25,8 @@ class BlockChooser(QComboBox):
     def set_problem(self, problem: Problem, first: bool = False) -> None:
         """Begin with all blocks, or with the `first`."""
         self._first_block = int(len(problem.blocks) != 1)
-        names = [f"Block {number}: {block_shape(block)}" for number, block in enumerate(problem.blocks, 1)]
+        own = block_names(problem) if problem.reformulation else {}
+        names = [f"{own.get(k) or f'Block {k + 1}'}: {block_shape(block)}" for k, block in enumerate(problem.blocks)]
         with QSignalBlocker(self):
             self.clear()
             self.addItems(["All blocks"] * self._first_block + names)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from prviewer.analysis.findings.finding import Finding, ViewKey
+from prviewer.analysis.findings.places import place_of_block
 from prviewer.analysis.measures.mosaic import Entry, Mosaic, constraints_per_entry, mosaic
 from prviewer.analysis.measures.sparse_pictures import Overview, overview
 from prviewer.analysis.selection import Selection, whole_parts
@@ -53,6 +54,7 @@ class MatricesView(View[Pictures | Overview]):
         self.logarithmic = QCheckBox("Log of size")
         self.add_controls(self.chooser, self.subject, self.logarithmic)
         self.chooser.currentIndexChanged.connect(self._change_block)
+        self.chooser.activated.connect(self._announce_block)
         self.subject.currentIndexChanged.connect(self.refresh)
         self.logarithmic.toggled.connect(self.refresh)
         self.maps = HeatMap("X or C"), HeatMap("Z or the pattern of A")
@@ -81,6 +83,10 @@ class MatricesView(View[Pictures | Overview]):
     def reveal(self, finding: Finding) -> None:
         self.subject.setCurrentIndex(0)
         self.chooser.choose(finding.block)
+
+    def _announce_block(self) -> None:
+        if self.selection:
+            self.constraint_chosen.emit(place_of_block(self.selection.result.problem, self.chooser.block))
 
     def task(self, selection: Selection) -> Task[Pictures | Overview] | str:
         problem, block, logarithmic = selection.result.problem, self.chooser.block, self.logarithmic.isChecked()

@@ -9,7 +9,8 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-from prviewer.analysis.findings.finding import ViewKey
+from prviewer.analysis.findings.finding import Finding, ViewKey
+from prviewer.analysis.findings.places import place_of
 from prviewer.analysis.selection import Selection
 from prviewer.analysis.wording.digits import decimal_text
 from prviewer.gui.kit.labels import plain_label
@@ -46,6 +47,8 @@ class ValuesView(View[Values]):
         self.add_controls(self.subject, self.search, self.all_digits, self.count)
         self.table = Table("Named values")
         self.body.addWidget(self.table)
+        self._name = ""
+        self.table.row_chosen.connect(self._choose)
         self.subject.currentIndexChanged.connect(self.refresh)
         self.search.textChanged.connect(self.refresh)
         self.all_digits.toggled.connect(self._change_digits)
@@ -55,6 +58,18 @@ class ValuesView(View[Values]):
             self.search.clear()
             self.subject.clear()
             self.subject.addItems(values.titles(problem))
+
+    def reveal(self, finding: Finding) -> None:
+        if finding.name and self.selection:
+            self._name, is_column = finding.name, finding.name in self.selection.result.problem.model.variable_names
+            self.subject.setCurrentIndex(0 if is_column else self.subject.count() - 1)
+            self.redraw()
+
+    def _choose(self, row: int) -> None:
+        if self.shown:
+            data, selection = self.shown
+            self._name = data.names[data.matches[row]]
+            self.constraint_chosen.emit(place_of(selection.result.problem, self._name))
 
     def task(self, selection: Selection) -> Task[Values] | str:
         problem, subject, wanted = selection.result.problem, self.subject.currentText(), self.search.text()
@@ -78,6 +93,13 @@ class ValuesView(View[Values]):
             return (columns[column - 1].hi if column else natural_keys(data.names))[data.matches]
 
         self.table.fill(("Name", *data.columns), len(data.matches), cell, keys)
+        if self._name:
+            own = (
+                row
+                for row, k in enumerate(data.matches)
+                if self._name in (data.names[k], data.names[k].rpartition("[")[0])
+            )
+            self.table.choose(next(own, -1))
         caveat = "" if selection.seeks_optimum else ". It is no solution, as there is none."
         self.count.setText(f"{selection.label}: {len(data.matches):,} of {len(data.names):,}{caveat}")
 
@@ -93,7 +115,7 @@ class ValuesView(View[Values]):
 
 
 def _values(problem: Problem, point: Solution, title: str, wanted: str) -> Values:
-    _, names, columns = values.table(problem, point, title)
+    _, names, columns, *_ = values.table(problem, point, title)
     wanted = wanted.strip().casefold()
     return Values(names, columns, [index for index, name in enumerate(names) if wanted in name.casefold()])
 

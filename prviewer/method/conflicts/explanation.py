@@ -14,18 +14,21 @@ from prviewer.method.iteration_log import Halt, IterationLog
 from prviewer.model.conflict import Conflict
 from prviewer.model.degeneracy import dependent_equations, exposed_scalars, written_names
 from prviewer.model.errors import InputError
+from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.problem import Side
 from prviewer.model.result import Certificate, CertificateKind, Diagnosis, SideStatus, Termination
 from prviewer.numerics import clock
 
-_AMOUNTS_SECONDS = {True: 0.5, False: 20.0}
-"""By whether the model is linear, whose members may be thousands: the time for their amounts, beyond the search's."""
+_AMOUNTS_SECONDS = {True: 0.4, False: 20.0}
+"""For the members' amounts, by whether the model is linear and may have thousands; with a quarter of the search's."""
 _DEPENDENCE_SECONDS = 2.0  # dense equations are slow to eliminate exactly
 
 
 def explained(diagnosis: Diagnosis, limits: IterationLog, seconds: float = np.inf) -> Diagnosis:
     """Of the log's problem, within its limits and so many processor seconds."""
     problem, deadline = limits.problem, process_time() + seconds
+    if not is_worth_writing_out(problem):
+        return diagnosis
     own, other = (diagnosis.x_side, diagnosis.y_side)[:: 1 if problem.side is Side.X else -1]
     if own.status is SideStatus.INFEASIBLE:
         return replace(diagnosis, conflict=diagnosis.conflict or find_conflict(limits, own.certificates, seconds))
@@ -37,7 +40,7 @@ def explained(diagnosis: Diagnosis, limits: IterationLog, seconds: float = np.in
             )
         if other.status is SideStatus.INFEASIBLE:
             diagnosis = replace(diagnosis, runaway=runaway(problem.model))
-    with _until(limits, min(deadline, process_time() + _DEPENDENCE_SECONDS)):
+    with _until(limits, min(deadline, process_time() + min(_DEPENDENCE_SECONDS, seconds / 20))):
         return replace(diagnosis, dependent=dependent_equations(problem.model))
     return diagnosis
 
@@ -51,7 +54,7 @@ def find_conflict(limits: IterationLog, chain: Sequence[Certificate] = (), secon
         return None
     with _until(limits, began + seconds):
         conflict = with_repair(search.system, conflict)
-    allowed = _AMOUNTS_SECONDS[limits.problem.model.is_polyhedral] + process_time() - began
+    allowed = _AMOUNTS_SECONDS[limits.problem.model.is_polyhedral] + (process_time() - began) / 4
     with _until(limits, min(began + seconds, process_time() + allowed)):
         for better in with_each_amount(search.system, conflict, search.refutations):
             conflict = better

@@ -4,6 +4,7 @@ import numpy as np
 
 from prviewer.model.limits import LOWER, UPPER, Intervals
 from prviewer.model.linear.program import Program
+from prviewer.model.linear.vertex import Basis, Vertex
 from prviewer.model.model import Point
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
@@ -34,6 +35,21 @@ class Presolved:
                 duals.exact[a.rows[entries]] = pressure[a.columns[entries]] / Rational.of(a.values).exact[entries]
             duals = duals.signed(model.sense)
         return self._form.restrict(Point(None if values is None else values[: model.width], duals), ray)
+
+    def basis(self, vertex: Vertex) -> Basis:
+        """Of the model. Where a variable rests on a bound that a row has set, that row rests instead."""
+        model, a, width = self._model, self._model.a, self._model.width
+        basic, at_upper = np.ones(width + model.height, dtype=bool), np.zeros(width + model.height, dtype=bool)
+        kept, is_pressed_up = np.append(np.arange(width), width + self._rows), vertex.reduced_costs.exact < ZERO
+        basic[kept], at_upper[kept] = (
+            vertex.basis.basic,
+            np.where(self.program.limits.meet, is_pressed_up, vertex.basis.at_upper),
+        )
+        owners = np.choose(at_upper[:width], self._owners)
+        entries = owners[~basic[:width] & (owners >= 0)]
+        rows, variables = width + a.rows[entries], a.columns[entries]
+        basic[variables], basic[rows], at_upper[rows] = True, False, at_upper[variables] == (a.values.hi[entries] > 0)
+        return Basis.resting(Program.of(model), basic, at_upper)
 
     def crossed_limits(self) -> Solution | None:
         """The ray that a lower limit above an upper one gives, if there is such a pair."""

@@ -1,5 +1,6 @@
 """The stage for a linear program, which offers an exact optimal pair or an exact ray."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import chain, repeat
 
@@ -43,6 +44,7 @@ def solve_by_simplex(evidence: Evidence) -> Status:
         vertex = pivoted(vertex or refined(proposer, Basis.of_rows(presolved.program), show), show)
     if vertex.is_optimal:
         evidence.offer_exact(pair_at(vertex)) if vertex.is_exact else evidence.offer(pair_at(vertex).plain)
+        evidence.exact = evidence.exact and replace(evidence.exact, basis=presolved.basis(vertex))
     return Status.of(vertex.is_optimal)
 
 

@@ -33,6 +33,9 @@ def test_a_diagnosis_is_plotted_explained_saved_and_exported(user, tmp_path):
     user.settle()
     diagnosis, view = user.result.diagnosis, user.page.tabs.views["feasibility"]
     assert diagnosis.y_side.status is SideStatus.INFEASIBLE and "(D): infeasible" in user.told
+    assert user.page.tabs.current_key == "constraints"
+    user.page.tabs.raise_view("feasibility")
+    user.until(lambda: view.shown)
     assert view.isVisible() and "infeasible" in view.page.toPlainText()
 
     view.run_requested.emit(diagnosis.y_side.run)
