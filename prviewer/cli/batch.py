@@ -15,7 +15,7 @@ from prviewer.model.settings import Settings
 
 _KEYS = (
     *("problem", "termination", "message", "objective", "lower_bound", "upper_bound", "session", "solution", "proved"),
-    *("objective_note", "lower_proved", "upper_proved", "start", "unused_starts"),
+    *("objective_note", "lower_proved", "upper_proved", "verdict_proved", "start", "unused_starts"),
 )
 
 

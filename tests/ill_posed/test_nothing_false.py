@@ -111,3 +111,19 @@ def test_a_transformed_model_gets_no_bounds(flag):
     assert model.solve(solver=solver, **{flag: True}) == pytest.approx(20, abs=1e-5)
     result = solver.result
     assert (result.lower_bound, result.upper_bound, result.proved) == (None, None, False) and flag in result.message
+
+
+def test_two_pure_states_are_told_apart_with_the_chance_that_theory_gives():
+    cp = pytest.importorskip("cvxpy")
+    rng = np.random.default_rng(21)
+    a, b = (v / np.linalg.norm(v) for v in rng.normal(size=(2, 3)) + 1j * rng.normal(size=(2, 3)))
+    first, second = (cp.Variable((3, 3), hermitian=True) for _ in range(2))
+
+    def chance(state, outcome):
+        return cp.real(cp.trace(np.outer(state, state.conj()) @ outcome))
+
+    is_measurement = [first >> 0, second >> 0, first + second << np.eye(3)]
+    never_errs = [chance(a, second) == 0, chance(b, first) == 0]
+    model = cp.Problem(cp.Maximize((chance(a, first) + chance(b, second)) / 2), is_measurement + never_errs)
+    assert model.solve(solver=prviewer.cvxpy_solver()) == pytest.approx(1 - abs(a.conj() @ b), rel=0, abs=1e-13)
+    assert model.status == "optimal"

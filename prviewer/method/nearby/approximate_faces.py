@@ -34,8 +34,8 @@ _TILT = 1e-6
 
 _ROOM = 1e-11
 """A side has room if a feasible point is this far inside the cone, for its size."""
-_FULL_DEPTH = 15
-"""Decades, by which the rounding is about to show."""
+_FULL_DEPTH = 13
+"""Decades. Further on, the rounding tilts the direction more than the path straightens it."""
 _SOLVED = 1e-11
 """The worst error on a face that is right. One that is tilted leaves its equations further from being met."""
 _ROUNDINGS = tuple(10.0**power for power in range(-20, -9))  # each gives a lift of another size
