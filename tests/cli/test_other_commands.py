@@ -47,7 +47,7 @@ def test_batch_fails_only_the_broken_file_and_skips_what_is_done():
     assert control["proved"] is True and list(control) == [
         *("problem", "termination", "message", "objective", "lower_bound", "upper_bound"),
         *("session", "solution", "proved", "objective_note"),
-        *("lower_proved", "upper_proved", "start", "unused_starts"),
+        *("lower_proved", "upper_proved", "verdict_proved", "start", "unused_starts"),
     ]
     assert control["lower_proved"] is control["upper_proved"] is True and broken["lower_proved"] is False
     assert (control["start"], control["unused_starts"]) == ("control.sol", "control.b.sol (control.sol came first)")
