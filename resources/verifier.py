@@ -512,7 +512,7 @@ def bounds(problem, part, values, duals, names):
 
 
 def statement(lines, certificate):
-    uncommented = [line for line in lines if line[0] != "#"]
+    require(uncommented := [line for line in lines if line[0] != "#"], "the problem's file is empty")
     kind = "mps" if "ROWS" in map(str.rstrip, lines) else "cbf" if uncommented[0].strip() == "VER" else "sdpa"
     part, mark = certificate.get(kind, certificate), {"sdpa": "Y", "mps": "tables", "cbf": "duals"}[kind]
     require(mark in part, f"the file or certificate is of another kind, and {SCOPE}")

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from decimal import Decimal
 from fractions import Fraction
+from math import isqrt
 
 import numpy as np
 import pytest
@@ -15,6 +16,9 @@ from command_line import prviewer as run
 from format_samples import MPS
 
 import prviewer
+from prviewer.model.problem import Side
+from prviewer.numerics.rational import Rational
+from prviewer.proof.certificates import exact_ray
 from prviewer.session.examples import RESOURCES
 
 VERIFY = runpy.run_path(str(RESOURCES / "verifier.py"))["verify"]
@@ -162,6 +166,19 @@ def test_a_lone_irrational_point_is_proved(tmp_path):
     assert result.termination == "optimal" and Fraction(result.lower_bound) ** 2 < 3 < Fraction(result.upper_bound) ** 2
     assert "exactly a (about 1.73205080756888)" in VERIFY(path, certificate)
     assert prviewer.refine(result.problem, result).proved
+
+
+def test_an_irrational_ray_is_proved_only_if_it_gains(tmp_path):
+    """[[2s, t], [t, s]] and [[t, 2s], [2s, 2t]] are both semidefinite only where t = s√2."""
+    entries, near = (
+        "1 1 1 2 1, 1 2 1 1 1, 1 2 2 2 2, 2 1 1 1 2, 2 1 2 2 1, 2 2 1 2 2",
+        Fraction(isqrt(2 << 600), 1 << 300),
+    )
+    for cost, gains in (("-1 1", True), ("-1 2", False)):
+        (path := tmp_path / "problem").write_text(sdpa("2 2", cost, entries))
+        ray = exact_ray(prviewer.read_problem(path), Side.X, Rational.from_fractions([-near, -1]))
+        assert (ray is not None) == gains
+        assert ray is None or ray.exact[0] * ray.exact[0] == 2 * ray.exact[1] * ray.exact[1]
 
 
 def hermitian():

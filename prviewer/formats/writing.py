@@ -123,7 +123,7 @@ def format_for(path: FilePath, name: str | None = None) -> Format:
 def refuse_problem_suffix(path: FilePath, format: str | None) -> None:
     """Unless a format is named outright."""
     if format is None and _suffix(path) in _PROBLEM_SUFFIXES:
-        advice = "Name it .sol, or name the format; 'prviewer convert' writes a problem"
+        advice = "Name it .sol; 'prviewer convert' writes a problem"
         raise InputError(f"this would hold a solution, but {_suffix(path)} is a problem's suffix. {advice}", path)
 
 

@@ -21,7 +21,7 @@ from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Result
 from prviewer.model.solution import Solution
 from prviewer.model.values import Matrix, matrices, tables
-from prviewer.numerics.algebraic import Algebraic, field_of, squares
+from prviewer.numerics.algebraic import Algebraic, squares
 from prviewer.numerics.decimals import MOST_DIGITS
 from prviewer.numerics.rational import Objects, Rational, exactly
 from prviewer.proof.conflicts import point_without
@@ -116,14 +116,14 @@ def _for_sdpa(form: SdpaForm, exact: Exact) -> dict[str, Any]:
     each = iter(matrices(form.model, point))
     by_block = [next(each) if block.is_matrix else Matrix("", None, None) for block in form.core.blocks]
     x, y = _written(point, write)
-    return {"x": x, "Y": y} | _factors(point, by_block, ("slack", "Y")) | _rays(form, exact, write)
+    return {"x": x, "Y": y} | _factors(exact, point, by_block, ("slack", "Y")) | _rays(form, exact, write)
 
 
 def _for_cbf(form: CbfForm, exact: Exact) -> dict[str, Any]:
     model, point = form.model, form.point(Solution(exact.x, exact.y))
     write = [partial(_unpacked, cones) for cones in (model.variable_cones, [cone.dual for cone in model.row_cones])]
     values, duals = _written(point, write)
-    factors = _factors(point, matrices(model, point), ("values", "duals"))
+    factors = _factors(exact, point, matrices(model, point), ("values", "duals"))
     return {"values": values, "duals": duals} | factors | _rays(form, exact, write)
 
 
@@ -139,12 +139,12 @@ def _rays(form: SdpaForm | CbfForm | MpsForm, exact: Exact, write: Sequence[Writ
     return {"dual_infeasible": [values for values, _ in chain]} if chain else {}
 
 
-def _factors(point: Point, each: list[Matrix], names: tuple[str, str]) -> dict[str, Any]:
-    """Hints for the verifier, where a matrix is rational, and the LDL' of those that are short."""
+def _factors(exact: Exact, point: Point, each: list[Matrix], names: tuple[str, str]) -> dict[str, Any]:
+    """Hints for the verifier, unless there is a field, and the LDL' of the matrices that are short."""
     sides = {names[k]: [(m.value, m.dual)[k] for m in each] for k in (0, 1) if point[k] is not None}
     return {
         "hints": {
-            name: [None if m is None or field_of(m) else hint_for(m.exact) for m in side]
+            name: [None if m is None or exact.field else hint_for(m.exact) for m in side]
             for name, side in sides.items()
         },
         "ldl": {name: [None if m is None else _ldl(m) for m in side] for name, side in sides.items()},

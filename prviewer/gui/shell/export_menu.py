@@ -12,7 +12,7 @@ from prviewer.analysis.reports.csv_tables import write_history_csv, write_values
 from prviewer.analysis.reports.latex import write_latex
 from prviewer.analysis.reports.web_page import html_report
 from prviewer.analysis.wording.terms import SIDE_NAMES
-from prviewer.formats.writing import FORMATS, format_for, write_certificate, write_solution
+from prviewer.formats.writing import FORMATS, format_for, refuse_problem_suffix, write_certificate, write_solution
 from prviewer.gui.files.commands import Files
 from prviewer.gui.files.exact_export import export_exact
 from prviewer.gui.kit.notice import Notice
@@ -96,7 +96,12 @@ class ExportMenu(QMenu):
         def write(path: Path, kind: str) -> None:
             by_suffix = format_for(path).suffix in path.suffixes and kinds.get(kind) not in path.suffixes
             name = None if by_suffix else next((key for key, each in FORMATS.items() if each.title == kind), None)
-            self._files.write(path, lambda: write_solution(path, result, name))
+
+            def work() -> None:
+                refuse_problem_suffix(path, None)
+                write_solution(path, result, name)
+
+            self._files.write(path, work)
 
         self._ask("solution", "-refined", kinds, write)
 
