@@ -10,7 +10,7 @@ import numpy as np
 
 from prviewer.model.footprint import is_worth_writing_out
 from prviewer.model.limits import LOWER, UPPER, Intervals
-from prviewer.model.linear.ranging import ranges
+from prviewer.model.linear.ranging import ranges, work_of
 from prviewer.model.problem import Problem, Side
 from prviewer.model.solution import Solution
 from prviewer.model.spectra import spectra
@@ -26,6 +26,7 @@ HEADINGS = ("lower", "upper", "slack", "status", "range low", "range high", "ran
 """They follow those of the values, in this order."""
 STATUSES = BINDING, SLACK, DEGENERATE, NEVER_STRICT = "binding", "slack", "degenerate", "never strict"
 
+_MOST_RANGING = {True: 1e7, False: 5e5}  # by whether all the numbers were asked for, or only a page to look at
 _NEAR = 1e-4  # the worst error beyond which a point does not show which constraints bind
 _APART = 1e4  # the ratio of a small slack and a small dual, within which both are taken to vanish
 
@@ -39,7 +40,7 @@ class Sheet(NamedTuple):
     """By heading, with all digits. A cell that does not apply is empty."""
 
 
-def sheets(result: Result) -> list[Sheet]:
+def sheets(result: Result, patient: bool = True) -> list[Sheet]:
     """Of the best point, or of the exact optimum of a linear or quadratic program."""
     problem, exact, point, error = result.problem, result.exact, result.solution, result.quality.worst_error
     if exact and exact.sharp and not problem.readouts and problem.model.is_polyhedral:
@@ -48,7 +49,7 @@ def sheets(result: Result) -> list[Sheet]:
     found = []
     for table in tables(problem, point, exactly=not error):
         columns = {heading: texts(values, point.digits) for heading, values in table.columns.items()}
-        found.append(Sheet(table.title, table.names, columns | _of_limits(result, table, error)))
+        found.append(Sheet(table.title, table.names, columns | _of_limits(result, table, error, patient)))
     cones = (
         _of_cones(result, point, error) if error <= _NEAR and not problem.readouts and cone_of_block(problem) else None
     )
@@ -64,7 +65,7 @@ def cone_of_block(problem: Problem) -> dict[int, int]:
     return {block: number for block, number in numbers.items() if not model.cones[number].is_polyhedral}
 
 
-def _of_limits(result: Result, table: Table, error: float) -> dict[str, list[str]]:
+def _of_limits(result: Result, table: Table, error: float, patient: bool) -> dict[str, list[str]]:
     model, digits, scalars = result.problem.model, result.solution.digits, table.scalars
     if scalars is None or not len(at := np.flatnonzero(model.intervals.present[:, scalars].any(0) | model.is_program)):
         return {}
@@ -87,7 +88,7 @@ def _of_limits(result: Result, table: Table, error: float) -> dict[str, list[str
         cells.append(
             _marked(result, [table.names[k] for k in at.tolist()], np.where(is_limited, status, SLACK).tolist())
         )
-    if not error and (exact := result.exact) and exact.basis:
+    if not error and (exact := result.exact) and exact.basis and work_of(model) <= _MOST_RANGING[patient]:
         if exact not in _ranges:
             _ranges[exact] = ranges(model, exact.basis)
         cells += ends(found[scalars]) if (found := _ranges[exact]) else []

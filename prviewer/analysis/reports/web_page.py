@@ -74,7 +74,7 @@ def _account(account: SideAccount) -> str:
 def _values(result: Result) -> Iterable[str]:
     if not may_have_optimum(result):
         return
-    for title, names, columns in sheets(result):
+    for title, names, columns in sheets(result, patient=False):
         rows = zip(names[:_MOST_ROWS], *columns.values(), strict=False)
         table = markup.table([["Name", *columns], *rows])
         yield markup.section(title, table + _omitted(len(names), "the first"))

@@ -41,7 +41,7 @@ class Listing:
             self.variables, self.uses = blame.incidence(model, self.conflict)
             return
         rows = []
-        for sheet in reversed(sheets(result)):
+        for sheet in reversed(sheets(result, patient=False)):
             keys = [heading.lower() for heading in _HEADINGS[1:]]
             cells = [
                 sheet.columns.get(key) or sheet.columns.get(_SYNONYMS.get(key, "")) or [""] * len(sheet.names)

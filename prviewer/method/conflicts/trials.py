@@ -1,5 +1,6 @@
 """What can be proved of a subsystem: by the simplex method if it is linear, and otherwise by a whole run."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -12,7 +13,7 @@ from prviewer.method.evidence import Evidence
 from prviewer.method.facial_reduction.lifting import Lifter
 from prviewer.method.iteration_log import IterationLog
 from prviewer.method.linear.simplex import pivoted, proposer_for, refined
-from prviewer.method.stages.table import DENSE, run_stages
+from prviewer.method.stages.table import AS_WRITTEN, BRIEF, Stage, run_stages
 from prviewer.model.limits import EQUAL, NONE
 from prviewer.model.linear.program import Program
 from prviewer.model.linear.vertex import Basis, Vertex
@@ -51,7 +52,7 @@ def decide(system: System, kept: Ints) -> Refuted | Met | None:
     if is_linear(system, kept):
         return _by_vertex(_shifted_alike(system, kept))
     subsystem = Subsystem(system, kept)
-    found = _by_run(subsystem, _ROUGH)
+    found = _by_run(subsystem, _ROUGH, AS_WRITTEN)
     return Met(subsystem.lift_values(found.values)) if isinstance(found, Met) else found
 
 
@@ -131,8 +132,8 @@ def _by_vertex(subsystem: Subsystem) -> Refuted | Met | None:
     return Refuted(np.flatnonzero(signs), multipliers, subsystem.lift_duals(vertex.duals), True)
 
 
-def _by_run(subsystem: Subsystem, tolerance: float) -> Refuted | Met | None:
-    evidence = _run(subsystem.model, tolerance)
+def _by_run(subsystem: Subsystem, tolerance: float, stages: Sequence[Stage] = BRIEF) -> Refuted | Met | None:
+    evidence = _run(subsystem.model, tolerance, stages)
     problem, best = evidence.problem, evidence.bounds.best
     if (chain := evidence.rays.get(side := problem.side)) and all(each.proved for each in chain):
         duals, of_scalars = ray_of(problem, chain[-1])
@@ -149,7 +150,7 @@ def _by_run(subsystem: Subsystem, tolerance: float) -> Refuted | Met | None:
     return Met(values, Fraction(cost))
 
 
-def _run(model: Model, tolerance: float) -> Evidence:
+def _run(model: Model, tolerance: float, stages: Sequence[Stage] = BRIEF) -> Evidence:
     a, limits = model.a, model.limits
     model = replace(
         model,
@@ -163,5 +164,5 @@ def _run(model: Model, tolerance: float) -> Evidence:
     evidence = Evidence(IterationLog(problem, None, Settings(tolerance=tolerance)))
     with suppress(np.linalg.LinAlgError):
         evidence.log.begin()
-        run_stages(evidence, clock.poll, DENSE)
+        run_stages(evidence, clock.poll, stages)
     return evidence

@@ -250,6 +250,9 @@ STAGES = (
     Stage("multiprecision path following", _is_worth_the_long_path, multiprecision.follow_the_path),
 )
 DENSE = tuple(stage for stage in STAGES if stage.is_dense)
+AS_WRITTEN = tuple(stage for stage in DENSE if stage.as_written)
+BRIEF = DENSE[: 1 + [stage.name for stage in DENSE].index("phase I")]
+"""For a guess or a repair, which is not worth long arithmetic."""
 IN_FACTORS = tuple(stage for stage in STAGES if not stage.is_dense)
 
 

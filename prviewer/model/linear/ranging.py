@@ -12,14 +12,14 @@ from prviewer.numerics import clock
 from prviewer.numerics.numbers import Bools
 from prviewer.numerics.rational import ZERO, Objects, Rational
 
-_MOST_WORK = 2e7
-"""Rows times entries, since each row takes two exact solves. A program of this size takes about a minute."""
+
+def work_of(model: Model) -> int:
+    """Rows times entries, since each row takes two exact solves. A million take some seconds."""
+    return model.height * (len(model.a.rows) + model.width + model.height)
 
 
 def ranges(model: Model, basis: Basis) -> Intervals | None:
-    """Of each column's cost, and of each row's nearer limit. None if the program is too large."""
-    if model.height * (len(model.a.rows) + model.width + model.height) > _MOST_WORK:
-        return None
+    """Of each column's cost, and of each row's nearer limit. None if the fractions are too long."""
     vertex = Vertex(program := Program.of(model), basis)
     limits, values, count = program.limits, vertex.values.exact, len(basis.basic)
     room = Intervals(limits.ends - values, limits.present & basis.basic)
