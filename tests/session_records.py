@@ -116,6 +116,7 @@ def made_up_result(step_count=4, seed=0):
         ((1.0, 2.5), (1e6, -0.5)),
         Exact(exact(7), None, HUGE, None, Side.Y, (exact(7), exact(7))),
         (Moment(0.0, Activity.CENTRING), Moment(0.25, Activity.PROBING, Gauge.XI, np.inf)),
+        "my <run>",
     )
 
 

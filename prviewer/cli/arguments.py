@@ -106,7 +106,13 @@ def _check(parser: ArgumentParser) -> None:
         "exit status: 0 once checked; 1 if --tol is missed, a claim fails or time runs out; 2 for bad input."
     )
     parser.add_argument("problem", type=_path, metavar="PROBLEM", help="a problem, or a saved session")
-    parser.add_argument("solution", type=_path, metavar="SOLUTION", nargs="?", help="a solution, or a saved session")
+    parser.add_argument(
+        "solutions",
+        type=_path,
+        metavar="SOLUTION",
+        nargs="*",
+        help="a solution, or a saved session; several are compared",
+    )
     parser.add_argument("--tol", dest="tolerance", type=float, metavar="NUMBER", help="the worst error to accept")
     parser.add_argument("--time-limit", dest="time_limit_seconds", type=float, metavar="SECONDS", help="when to stop")
     parser.add_argument("--exact", type=_path, metavar="OUT.json", help="exactly feasible points for both sides")
@@ -125,7 +131,9 @@ def _diagnose(parser: ArgumentParser) -> None:
 def _show(parser: ArgumentParser) -> None:
     parser.add_argument("saved", type=_path, metavar="SESSION", help="a saved session, or a SolveLog of PDLP")
     files = _add_exports(parser)
-    files.add_argument("--plot", type=_path, metavar="OUT.png", help="the four plots, as PNG or SVG; needs no display")
+    files.add_argument(
+        "--plot", type=_path, metavar="OUT.png", help="the four plots, as PNG, SVG or PDF; needs no display"
+    )
     files.add_argument("--html", type=_path, metavar="OUT.html", help="the report with its plots, as one page")
 
 

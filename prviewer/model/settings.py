@@ -66,11 +66,12 @@ class Settings:
     )
     model: str = _setting(
         "auto",
-        "Model",
+        "Probe model",
         "--model",
         "whether probes seek X (primal), Z (dual) or each in turn (auto)",
         str,
         choices=("auto", "primal", "dual"),
+        advanced=True,
     )
     preset: str = _setting(
         "default",

@@ -114,7 +114,7 @@ class Long:
             group = self.limbs[first : first + 3]
             digits = sum(limb << BITS * k for k, limb in enumerate(group[::-1]))
             whole = (whole << BITS * len(group)) + np.asarray(digits).astype(object)
-        return Rational(whole * fmpq(2) ** (BITS * (self.top - len(self.limbs) + 1)))
+        return Rational(whole) * fmpq(2) ** (BITS * (self.top - len(self.limbs) + 1))
 
     def cut_below(self, exponent: int) -> Long:
         """Each entry changes by less than 2^exponent."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+import operator
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
@@ -21,6 +22,7 @@ Objects = NDArray[np.object_]
 ZERO, ONE = fmpq(0), fmpq(1)
 
 _THIRTY_DIGITS = Context(prec=30)
+_SLICE = 8192  # entries: some milliseconds of arithmetic
 
 
 class Rational(Numbers):
@@ -38,7 +40,7 @@ class Rational(Numbers):
         values = self.exact[present]
         head = as_floats(values)
         finite = np.isfinite(head)
-        rest = as_floats(values - _fractions(np.where(finite, head, 0.0)))
+        rest = as_floats(_in_slices(operator.sub, values, _fractions(np.where(finite, head, 0.0))))
         total, error = two_sum(np.where(finite, head, 0.0), np.where(finite, rest, 0.0))
         hi[present], lo[present] = np.where(finite, total, head), error
         self.hi, self.lo = hi, lo
@@ -51,7 +53,8 @@ class Rational(Numbers):
             return value
         value = DD.of(value)
         exact = Rational(_fractions(value.hi))
-        exact.exact[value.lo != 0] += _fractions(value.lo[value.lo != 0])
+        long = value.lo != 0
+        exact.exact[long] = _in_slices(operator.add, exact.exact[long], _fractions(value.lo[long]))
         exact.hi, exact.lo = value.hi, value.lo
         return exact
 
@@ -109,11 +112,12 @@ class Rational(Numbers):
 
     def summed(self, index: Ints, count: int) -> Rational:
         sums = Rational.zeros(count)
-        np.add.at(sums.exact, index, self.exact)
+        for first in range(0, len(index), _SLICE):
+            np.add.at(sums.exact, index[first : first + _SLICE], self.exact[first : first + _SLICE])
         return sums
 
     def doubled(self, times: Any) -> Rational:
-        return Rational(self.exact * _powers_of_two(times)) if np.any(times) else Rational(self.exact.copy())
+        return self * Rational(_powers_of_two(times)) if np.any(times) else Rational(self.exact.copy())
 
     def shortened(self, bits: int) -> Rational:
         """Each entry to so many significant bits, unless it is short already."""
@@ -137,24 +141,36 @@ class Rational(Numbers):
         return Rational(-self.exact)
 
     def __add__(self, other: Any) -> Rational:
-        return Rational(self.exact + _operand(other))
+        return Rational(_in_slices(operator.add, self.exact, _operand(other)))
 
     def __mul__(self, other: Any) -> Rational:
-        return Rational(self.exact * _operand(other))
+        return Rational(_in_slices(operator.mul, self.exact, _operand(other)))
 
     def __truediv__(self, other: Any) -> Rational:
-        return Rational(self.exact / _operand(other))
+        return Rational(_in_slices(operator.truediv, self.exact, _operand(other)))
 
     def dot(self, other: Numbers) -> Fraction:
         other = Rational(_operand(other))
         both = self.nonzero & other.nonzero
         scaled, scale = other[both].cleared()
-        return as_fraction((self.exact[both] * scaled.exact).sum(initial=ZERO) / scale)
+        terms = (self[both] * scaled).exact
+        return as_fraction(sum((terms[k : k + _SLICE].sum() for k in range(0, len(terms), _SLICE)), ZERO) / scale)
 
     def cleared(self) -> tuple[Rational, fmpq]:
         """Times the largest denominator, and that. Exact solutions share a huge one, which costs each sum a gcd."""
         scale = max((value.q for value in self.exact), default=1) * ONE
-        return Rational(self.exact * scale), scale
+        return self * scale, scale
+
+
+def _in_slices(entrywise: Callable[..., Any], *operands: Any) -> Any:
+    """NumPy holds Python's lock through a whole loop over objects, which would freeze a window. So keep each short."""
+    if all(getattr(each, "size", 1) <= _SLICE for each in operands):
+        return entrywise(*operands)
+    arrays = [np.asarray(each, dtype=object) for each in operands]
+    size = math.prod(shape := np.broadcast_shapes(*(each.shape for each in arrays)))
+    flat = [np.broadcast_to(each, shape).ravel() for each in arrays]
+    parts = [entrywise(*(each[first : first + _SLICE] for each in flat)) for first in range(0, size, _SLICE)]
+    return np.concatenate(parts).reshape(shape)
 
 
 def _operand(value: Any) -> Any:
@@ -199,7 +215,7 @@ def binary_order(value: fmpq) -> int:
 def as_floats(values: Objects) -> Floats:
     """Each to within a unit in its last place, or infinite."""
     try:
-        return values.astype(np.float64)
+        return _in_slices(lambda part: part.astype(np.float64), values)
     except OverflowError:
         return np.array([as_float(as_fraction(value)) for value in values])
 
@@ -209,7 +225,8 @@ def _fractions(doubles: Floats) -> Objects:
         raise np.linalg.LinAlgError("a number has overflowed")
     exact, present = np.full(doubles.shape, ZERO, dtype=object), doubles != 0
     mantissas, exponents = np.frexp(doubles[present])
-    exact[present] = _powers_of_two(exponents - 53) * np.ldexp(mantissas, 53).astype(np.int64).astype(object)
+    whole = np.ldexp(mantissas, 53).astype(np.int64).astype(object)
+    exact[present] = _in_slices(operator.mul, _powers_of_two(exponents - 53), whole)
     return exact
 
 

@@ -1,6 +1,7 @@
 """Open whatever holds a problem or a start: a file of any format, or a saved session."""
 
 import os
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -28,6 +29,15 @@ def read_solution(path: str | PathLike[str], problem: Problem) -> Solution:
     """A solver's answer to `problem`, or the best point of a saved session. A bad file raises `InputError`."""
     saved = saved_run(path, problem)
     return reading.read_solution(path, problem) if saved is None else saved.solution.changed(source=Path(path).name)
+
+
+def read_answers(paths: Sequence[Path], problem: Problem) -> list[Solution]:
+    """Files that share a name are told apart by their folders."""
+    names = [path.name for path in paths]
+    sources = [
+        f"{path.absolute().parent.name}/{path.name}" if names.count(path.name) > 1 else path.name for path in paths
+    ]
+    return [read_solution(path, problem).changed(source=source) for path, source in zip(paths, sources, strict=True)]
 
 
 def saved_run(path: str | PathLike[str], problem: Problem | None = None) -> Result | None:

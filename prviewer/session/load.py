@@ -83,6 +83,7 @@ def _run(run: Node) -> Result:
         tuple(map(tuple, run.floats("values_by_size", None, 2).tolist())) if "values_by_size" in run else (),
         _exact(run["exact"], problem) if "exact" in run else None,
         _activity(run["activity"]) if "activity" in run else (),
+        name=run.text_or_nothing("name"),
     )
 
 

@@ -75,6 +75,7 @@ def _run(result: Result) -> Tree:
     return {
         "termination": result.termination,
         "message": result.message,
+        "name": result.name or None,
         "lower_bound": _decimal(result.lower_bound),
         "upper_bound": _decimal(result.upper_bound),
         "seconds": float(result.seconds),

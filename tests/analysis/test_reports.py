@@ -133,7 +133,7 @@ def test_differences_mark_what_differs():
     other_data = replace(first.problem, b=first.problem.b * 2.0)
     second = replace(first, problem=other_data, settings=Settings(model="dual"), upper_bound=None)
     rows = {row.label: row for row in differences([first, second])}
-    assert rows["Model"].cells == ("auto", "dual") and "Preset" not in rows
+    assert rows["Probe model"].cells == ("auto", "dual") and "Preset" not in rows
     assert rows["Upper bound"] == ("Upper bound", ("0.34", "none"), True)
     assert rows["Problem"].cells == (NASTY, f"{NASTY} (other data)")
     assert not rows["Lower bound"].differs

@@ -8,6 +8,7 @@ import numpy as np
 
 from prviewer.analysis.findings.finding import Finding, Measure, ViewKey
 from prviewer.analysis.measures.plateau import plateau_of
+from prviewer.analysis.measures.printed_digits import too_few_digits
 from prviewer.analysis.measures.residuals import error_in_doubles, residuals, violations
 from prviewer.analysis.selection import Selection, select
 from prviewer.analysis.wording.digits import decimal_text
@@ -50,6 +51,8 @@ def start_findings(selection: Selection) -> Iterator[Finding]:
     elif selection.index:
         text += " This point is hardly better." if now.worst_error < first.worst_error else " This point is no better."
     yield Finding(text, ViewKey.PROBLEM)
+    if blame := too_few_digits(result.problem, result.start, first):
+        yield Finding(f"{result.start.source} {blame}", ViewKey.PROBLEM, warning=True)
     if seems_to_solve_another_problem(result.problem, result.start):
         text = f"{subject} seems to solve another problem: its X and Z are complementary, yet far from feasible."
         yield Finding(text, ViewKey.RESIDUALS, warning=True)

@@ -1,7 +1,7 @@
 """A run as a fragment for a paper, which needs no LaTeX package; and a folder that a referee can check."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -33,6 +33,12 @@ _ESCAPES = (
     }
     | {"[": "{[}", "*": "{*}", "-": "-{}", "`": "\\`{}", '"': '\\texttt{"}'}
 )
+_SYMBOLS = {
+    "α": r"\alpha", "θ": r"\theta", "ξ": r"\xi", "μ": r"\mu", "λ": r"\lambda", "σ": r"\sigma", "ε": r"\varepsilon",
+    "×": r"\times", "−": "-", "–": r"\mbox{--}", "≤": r"\le", "≥": r"\ge", "↑": r"\uparrow", "↓": r"\downarrow",
+    "•": r"\bullet", "·": r"\cdot", "…": r"\ldots", "⟨": r"\langle", "⟩": r"\rangle", "²": "{}^2", "³": "{}^3",
+}  # fmt: skip
+_NUMBER = re.compile(r"[-+]?\d[\d,]*(\.\d+|/\d+)?([eE][-+]?\d+)?")
 _ACCENTED = set("áàâãäåæçéèêëíìîïñóòôõöøúùûüýÿß")  # which LaTeX's own fonts have
 _WIDEST, _MOST_ROWS, _MOST_ARRAYS = 110, 30, 40  # in letters, of a matrix that a page has room for
 _DIGITS_A_PIECE = 10  # of a long number, between the places where a line may break
@@ -40,9 +46,24 @@ _DIGITS_A_PIECE = 10  # of a long number, between the places where a line may br
 
 def escaped(text: str) -> str:
     """A letter that pdfLaTeX would refuse is given by its code."""
-    return "".join(
-        _ESCAPES.get(c, c) if " " <= c <= "~" or c.lower() in _ACCENTED else f"(U+{ord(c):04X})" for c in text
-    )
+    return "".join(_ESCAPES.get(c, c) if " " <= c <= "~" or c.lower() in _ACCENTED else _symbol(c) for c in text)
+
+
+def _symbol(letter: str) -> str:
+    return f"${_SYMBOLS[letter]}$" if letter in _SYMBOLS else f"(U+{ord(letter):04X})"
+
+
+def table_latex(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A column of numbers is set to the right, and any other to the left."""
+    lines = list(rows)
+    columns = zip(headings, *lines, strict=True)
+    kinds = "".join("r" if all(map(_NUMBER.fullmatch, filter(None, cells))) else "l" for _, *cells in columns)
+    head, *body = (" & ".join(map(_cell, line)) + r" \\" for line in (headings, *lines))
+    return "\n".join([rf"\begin{{tabular}}{{{kinds}}}", r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"])
+
+
+def _cell(text: str) -> str:
+    return f"${_math(text.lower()).replace(',', '{,}')}$" if _NUMBER.fullmatch(text) else escaped(text)
 
 
 def matrix_latex(entries: Objects) -> str:

@@ -49,6 +49,12 @@ def check_report(problem: Problem, quality: Quality, proof: Proof, exact: Exact 
     return _joined([_aligned(lines), _columns(dimacs_rows(problem, {"Solution": quality}))])
 
 
+def scorecard_report(problem: Problem, rows: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
+    rooms = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = "\n".join("  ".join(map(str.ljust, row, rooms)).rstrip() for row in rows)
+    return _joined([_wrapped(problem_line(problem)), table, _bullets("Notes", [("-", note) for note in notes])])
+
+
 def diagnosis_report(problem: Problem, diagnosis: Diagnosis) -> str:
     accounts = diagnosis_accounts(problem, diagnosis)
     sides = (f"{each.title}: {each.status_text}\n{_aligned(each.lines, '  ')}" for each in accounts)

@@ -9,14 +9,13 @@ from prviewer.analysis.reports import markup
 from prviewer.analysis.reports.plain import error_cell, error_rows, summary_rows
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.blame import HEADINGS, conflict_sentence, member_row, repair_sentence
-from prviewer.analysis.summaries.comparison import differences, in_effect, same_problem, strangers_text
+from prviewer.analysis.summaries.comparison import differences, same_problem, setting_texts, strangers_text
 from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts
 from prviewer.analysis.summaries.start import start_report
 from prviewer.analysis.wording.digits import width_text
 from prviewer.analysis.wording.words import kind_text
 from prviewer.model.constraint_table import sheets
 from prviewer.model.result import Result
-from prviewer.model.settings import DECLARATIONS
 
 _MOST_ROWS = 500  # a browser is slow with more, and the CSV export has them all
 
@@ -26,7 +25,7 @@ def html_report(
 ) -> str:
     """A page that needs no other file. `pictures` maps titles to PNG data; `compared` names this run, then others."""
     problem, told = result.problem, findings(result)
-    settings = [(each.label, str(in_effect(result.settings)[name])) for name, each in DECLARATIONS.items()]
+    settings = list(setting_texts(result.settings).items())
     feasibility = markup.section("Feasibility", "".join(map(_account, result_accounts(result))))
     seeks_optimum = may_have_optimum(result)
     parts = [

@@ -9,9 +9,9 @@ import numpy as np
 from prviewer.analysis.selection import select
 from prviewer.analysis.summaries.optimum import objective_text
 from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, width_text
+from prviewer.analysis.wording.methods import METHOD_SETTINGS, method_of
 from prviewer.analysis.wording.terms import size_text
 from prviewer.analysis.wording.words import ending_words, listed, rough
-from prviewer.method.presets import PRESETS
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
 from prviewer.model.settings import DECLARATIONS, Settings
@@ -31,27 +31,23 @@ def differences(results: Sequence[Result], finished: Sequence[bool] = ()) -> lis
     for column, has_ended in zip(columns, finished, strict=False):
         column["Termination"] = column["Termination"] if has_ended else "none yet"
     rows = [_row(label, [column[label] for column in columns]) for label in (columns[0] if columns else ())]
-    settings = [
-        _row(declaration.label, [setting_text(in_effect(result.settings)[name]) for result in results])
-        for name, declaration in DECLARATIONS.items()
-    ]
+    chosen = [setting_texts(result.settings) for result in results]
+    settings = [_row(label, [each[label] for each in chosen]) for label in setting_texts(Settings())]
     return [*rows[:4], *(row for row in settings if row.differs), *rows[4:]]
 
 
-def in_effect(settings: Settings) -> dict[str, Any]:
-    """By name. A preset with no forecast overrules that setting."""
-    return asdict(settings) | {"forecast": settings.forecast and PRESETS[settings.preset].predicts}
+def setting_texts(settings: Settings) -> dict[str, str]:
+    """By label."""
+    others = {DECLARATIONS[name].label: setting_text(value) for name, value in _beside_method(settings).items()}
+    return {"Method": method_of(settings).title} | others
 
 
-def with_other_preset(settings: Settings) -> Settings:
-    """What was left to the one preset is left to the other."""
-    usual = in_effect(Settings(preset=settings.preset))
-    chosen = {name: value for name, value in in_effect(settings).items() if value != usual[name]}
-    return Settings(**chosen, preset=next(name for name in PRESETS if name != settings.preset))
+def _beside_method(settings: Settings) -> dict[str, Any]:
+    return {name: value for name, value in asdict(settings).items() if name not in METHOD_SETTINGS}
 
 
 def recipe(result: Result, in_full: bool = False) -> str:
-    """Such as "paper, from nothing". Settings that are as usual are left out, but for the tolerance `in_full`."""
+    """Such as "published, cold start". Settings that are as usual are left out, but for the tolerance `in_full`."""
     traits = _traits(result)
     return ", ".join(words for name, (words, usual) in traits.items() if not usual or (in_full and name == "tolerance"))
 
@@ -77,10 +73,12 @@ def strangers_text(names: Sequence[str]) -> str:
 
 def _traits(result: Result) -> dict[str, tuple[str, bool]]:
     """For each thing that makes a run what it is: some words, and whether it goes without saying."""
-    start, values = result.start, in_effect(result.settings)
-    usual, preset = in_effect(Settings(preset=values["preset"])), values.pop("preset")
-    origin = "nothing" if start is None else _start_name(start)
-    traits = {"preset": (preset, False), "start": (f"from {origin}", False)}
+    start, values = result.start, _beside_method(result.settings)
+    usual, origin = (
+        asdict(Settings(preset=result.settings.preset)),
+        f"from {_start_name(start)}" if start else "cold start",
+    )
+    traits = {"method": (method_of(result.settings).short, False), "start": (origin, False)}
     parameters = " ".join(start.origin.parameters.split()) if start and start.origin else ""
     traits["parameters"] = parameters, not parameters
     for name, value in values.items():
@@ -90,7 +88,7 @@ def _traits(result: Result) -> dict[str, tuple[str, bool]]:
 
 
 def _start_name(start: Solution) -> str:
-    return start.origin.solver if start.origin else start.source or "a start"
+    return start.source or (start.origin.solver if start.origin else "a start")
 
 
 def _same_start(one: Result, other: Result) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from prviewer.analysis.wording.words import counted
 from prviewer.formats.common.atomic import same_file
 from prviewer.gui.files.guard import Guard
 from prviewer.gui.files.opening import Opened, Plan, carry_out, plan_for
@@ -107,7 +108,7 @@ class Files(QObject):
                 then()
 
         own = None if document.session_path == RECORDED_SESSION else document.session_path
-        self.write(path, lambda: save_session(path, result), saved, replacing=own)
+        self.write(path, lambda: save_session(path, replace(result, name=document.given_name)), saved, replacing=own)
 
     def write(self, path: Path, work: Then, then: Then | None = None, replacing: Path | None = None) -> None:
         """Do the `work` of writing one file, and say how it went. It harms no open file but `replacing`."""
@@ -148,7 +149,7 @@ class Files(QObject):
         if checkpoints := [each for each in checkpoints if each not in self._recovered]:
             newest, others = checkpoints[0], len(checkpoints) - 1
             text = f"A run was cut off before it was saved, and left the checkpoint {newest.stem}."
-            text += f" Others: {others}." if others else ""
+            text += f" {counted(others, 'older checkpoint')} will be offered next." if others else ""
             offers = (("Recover", lambda: self._recover(newest)), ("Delete", lambda: self._delete(newest)))
             self.told.emit(Notice("warning", text, offers))
 

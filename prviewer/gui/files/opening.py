@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from prviewer.analysis.wording.words import listed
@@ -11,7 +11,7 @@ from prviewer.bridges.solve_log.timeline import SolveLog, read_solve_log
 from prviewer.formats.reading import FileKind, identify
 from prviewer.gui.state.document import Document
 from prviewer.model.errors import InputError
-from prviewer.session.inputs import read_problem, read_solution
+from prviewer.session.inputs import read_answers, read_problem
 from prviewer.session.load import load_session
 
 
@@ -22,6 +22,8 @@ class Plan:
     problem: Path | None = None
     start: Path | None = None
     """With no `problem`, it is a start for the one that is open."""
+    rivals: list[Path] = field(default_factory=list)
+    """Further answers, to be scored beside the start."""
     session: Path | None = None
     overlays: list[Path] = field(default_factory=list)
     solve_logs: list[Path] = field(default_factory=list)
@@ -30,7 +32,7 @@ class Plan:
     def __str__(self) -> str:
         parts = (
             ("the problem {}", [self.problem]),
-            ("the start {}", [self.start]),
+            ("the answers {}" if self.rivals else "the start {}", [self.start, *self.rivals]),
             ("the session {}", [self.session]),
             ("{} for comparison", self.overlays),
             ("the solver log {}", self.solve_logs),
@@ -63,10 +65,9 @@ def plan_for(paths: Sequence[Path]) -> Plan:
         starts.append(problems.pop())
     if sessions and bool(problems) != bool(starts):
         (starts if problems else problems).append(sessions.pop(0))
-    for noun, files in (("problem", problems), ("start", starts)):
-        if len(files) > 1:
-            raise InputError(f"Open one {noun} at a time, not {listed([path.name for path in files])}.")
-    plan.problem, plan.start = next(iter(problems), None), next(iter(starts), None)
+    if len(problems) > 1:
+        raise InputError(f"Open one problem at a time, not {listed([path.name for path in problems])}.")
+    plan.problem, plan.start, plan.rivals = next(iter(problems), None), next(iter(starts), None), starts[1:]
     plan.session = sessions.pop(0) if sessions and not problems else None
     plan.overlays, plan.solve_logs = sessions, found[FileKind.SOLVE_LOG]
     return plan
@@ -82,6 +83,7 @@ def carry_out(plan: Plan, current: Document | None) -> Opened:
 def _document(plan: Plan, current: Document | None) -> Document | None:
     if plan.session:
         return Document.of_run(load_session(plan.session), plan.session)
+    source: Path | None
     if plan.problem:
         problem, source = read_problem(plan.problem), plan.problem
     elif plan.start is None:
@@ -89,7 +91,8 @@ def _document(plan: Plan, current: Document | None) -> Document | None:
     elif current is None:
         raise InputError("this is a start; open its problem first, or both together", plan.start)
     else:
-        return Document.before_run(
-            current.problem, read_solution(plan.start, current.problem), current.source, plan.start
-        )
-    return Document.before_run(problem, read_solution(plan.start, problem) if plan.start else None, source, plan.start)
+        problem, source = current.problem, current.source
+    paths = [plan.start, *plan.rivals] if plan.start else []
+    answers = read_answers(paths, problem)
+    document = Document.before_run(problem, next(iter(answers), None), source, plan.start)
+    return replace(document, answers=tuple(zip(paths, answers, strict=True))) if plan.rivals else document

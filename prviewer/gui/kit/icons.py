@@ -31,6 +31,7 @@ _PATHS = {
     "busy": _CIRCLE + "M12 7v5l3 2",
     "good": _CIRCLE + "M8 12.5l3 3l5-6",
     "warning": "M12 3L2 20h20zM12 10v4M12 17v.01",
+    "infeasible": _CIRCLE + "M9 9l6 6M15 9l-6 6",
     "error": _CIRCLE + "M9 9l6 6M15 9l-6 6",
 }
 

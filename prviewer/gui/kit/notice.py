@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-Level = Literal["info", "busy", "good", "warning", "error"]
+Level = Literal["info", "busy", "good", "warning", "error", "infeasible"]
 
 
 @dataclass(frozen=True)

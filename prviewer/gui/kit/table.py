@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
+from PySide6.QtWidgets import QFrame, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from prviewer.gui.kit.glossary import explained
 from prviewer.gui.kit.tabulation import Cell, Tabulation, parse_cell
@@ -17,6 +17,7 @@ _ROOT = QModelIndex()
 _DISPLAY, _TOOLTIP, _FONT, _COLOUR, _ICON = (
     Qt.ItemDataRole[f"{name}Role"].value for name in ("Display", "ToolTip", "Font", "Foreground", "Decoration")
 )
+_WHOLE_PART, _HAIR_SPACE = re.compile(r"([-+]?[\d,]+)(\.\d+)?(e[-+]?\d+)?( +best)?"), "\u200a"
 _MEASURED_ROWS, _WIDEST_CELL = 30, 330  # a screenful; the letters of the longest value, of 300 digits
 
 Text = Callable[[int, int], str]
@@ -61,6 +62,8 @@ class Table(QTableView):
         self._copy_headings, self._choosing = copy_headings, False
         self._keys: Keys = self.value_ranks
         self.setModel(self.rows)
+        self.points = _OnThePoint(self)
+        self.setItemDelegate(self.points)
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
@@ -111,6 +114,7 @@ class Table(QTableView):
         if is_new := columns != rows.columns:
             rows.reset(columns, np.arange(0))
             self.unsort()
+            self.points.leads.clear()
         rows.count, rows.text, self._keys = count, text, keys or self.value_ranks
         order = self._order()
         if not is_new and (count == before or (extends and np.array_equal(order[:before], rows.order))):
@@ -124,6 +128,8 @@ class Table(QTableView):
         metrics, text, measured = self.fontMetrics(), self.rows.text, self.rows.order[:_MEASURED_ROWS].tolist()
         for number, column in enumerate(self.rows.columns):
             texts = [column.widest] if column.widest else [text(row, number)[:_WIDEST_CELL] for row in measured]
+            self.points.leads[number] = max((self.points.lead(each) for each in texts if not column.widest), default=0)
+            texts = [self.points.padded(each, number) for each in texts if not column.widest] or texts
             needed = max(map(metrics.horizontalAdvance, [f"{column.heading}  ", *texts])) + 14
             if shrink or needed > self.columnWidth(number):
                 self.setColumnWidth(number, needed)
@@ -172,6 +178,12 @@ class Table(QTableView):
         headings = [column.heading for column in self.rows.columns]
         return Tabulation(headings, [self.values(row) for row in rows or self.rows.order.tolist()])
 
+    def as_shown(self) -> Tabulation:
+        """Every row, with the digits that are on the screen."""
+        text, order, columns = self.rows.text, self.rows.order.tolist(), range(len(self.rows.columns))
+        headings = [column.heading for column in self.rows.columns]
+        return Tabulation(headings, ([text(row, column) for column in columns] for row in order))
+
     def copy_selected(self) -> None:
         numbers = self.numbers(self.selected)
         (numbers if self._copy_headings else Tabulation((), numbers.rows)).copy()
@@ -197,6 +209,33 @@ class Table(QTableView):
         selected, current = self.selected, self.current
         self.rows.update(self._order())
         self.select(selected, current)
+
+
+class _OnThePoint(QStyledItemDelegate):
+    """Sets the numbers of a column with their decimal points in a line."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self._table = table
+        self.leads: dict[int, int] = {}
+        """By column, the widest whole part that has been seen, in pixels."""
+
+    def lead(self, text: str) -> int:
+        whole = _WHOLE_PART.fullmatch(text)
+        return self._table.fontMetrics().horizontalAdvance(whole[1]) if whole else 0
+
+    def padded(self, text: str, column: int) -> str:
+        if not (lead := self.lead(text)):
+            return text
+        if lead > self.leads.get(column, 0):
+            self.leads[column] = lead
+            self._table.viewport().update()
+        space = self._table.fontMetrics().horizontalAdvance(_HAIR_SPACE * 100) / 100 or 1
+        return _HAIR_SPACE * round((self.leads[column] - lead) / space) + text
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: _Index) -> None:
+        super().initStyleOption(option, index)
+        option.text = self.padded(option.text, index.column())
 
 
 class _Rows(QAbstractTableModel):

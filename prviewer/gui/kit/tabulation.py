@@ -15,6 +15,7 @@ import numpy as np
 from PySide6.QtGui import QGuiApplication
 
 from prviewer.analysis.reports.csv_tables import csv_text, write_table
+from prviewer.analysis.reports.latex import table_latex
 
 Cell = str | int | float | Decimal | np.number | None
 """A `str` is text, which no spreadsheet will run; so give a long number as a `Decimal`. None and NaN stay empty."""
@@ -37,6 +38,10 @@ class Tabulation:
         lines = [_texts(self.headings)] if self.headings else []
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows([*lines, *self._lines()])
         return text.getvalue().removesuffix("\n")
+
+    def latex(self) -> str:
+        rows = ([cell if isinstance(cell, str) else _texts([cell])[0] for cell in row] for row in self.rows)
+        return table_latex(self.headings, rows)
 
     def write_csv(self, path: str | PathLike[str]) -> None:
         write_table(path, _texts(self.headings), self._lines())

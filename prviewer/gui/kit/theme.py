@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,14 @@ class Theme:
             palette.setColor(QPalette.ColorGroup.Disabled, each, blend(self.guide, self.panel, 0.65))
         return palette
 
-    def check_box_style(self) -> str:
-        """Fusion outlines an empty box in a shade of the background, which a dark theme loses."""
-        box = f"border: 1px solid {self.guide}; background: {self.background}; width: 12px; height: 12px"
-        return f"QCheckBox {{ color: {self.text} }} QCheckBox::indicator:unchecked {{ {box} }}"
+    def apply(self) -> None:
+        """Fusion draws edges and handles in shades of the window's colour, which a dark theme loses."""
+        QApplication.setPalette(self.palette())
+        role = QPalette.ColorRole
+        for kind, faint in (("QMenu", role.Window), ("QCheckBox", role.Window), ("QSlider", role.Button)):
+            palette = self.palette()
+            palette.setColor(faint, QColor(self.guide if self.name == "dark" else self.panel))
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 LIGHT = Theme(

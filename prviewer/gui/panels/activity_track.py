@@ -44,7 +44,8 @@ class ActivityTrack(QWidget):
         self._now: float | None = None
         self._pixels: QPixmap | None = None
         self.setFont(small_font())
-        self.setFixedHeight(self.fontMetrics().height() + 8)
+        self._bar_height = self.fontMetrics().height() + 4
+        self.setFixedHeight(2 * self._bar_height + 1)
         self.setAccessibleName("Where the time went")
         cursor.moved.connect(self.update)
 
@@ -120,18 +121,19 @@ class ActivityTrack(QWidget):
             with QPainter(self._pixels) as painter:
                 painter.setFont(self.font())
                 self._paint_track(painter)
+                self._paint_legend(painter)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._pixels)
             if (index := self.step_cursor.selected) < self.step_cursor.last:
                 ends = self._history.rows["seconds"]
                 left, right = self._x_of(ends[index - 1] if index else 0), self._x_of(ends[index])
-                painter.fillRect(QRectF(left, self.height() - 3, max(right - left, 2), 3), QColor(self._theme.text))
+                painter.fillRect(QRectF(left, self._bar_height, max(right - left, 2), 3), QColor(self._theme.text))
 
     def _paint_track(self, painter: QPainter) -> None:
-        theme, height, taken = self._theme, self.height() - 4, dict[tuple[str, float], QRectF]()
+        theme, height, taken = self._theme, self._bar_height, dict[tuple[str, float], QRectF]()
         spans = [(QRectF(left, 0, right - left, height), stage) for left, right, stage in self._pixel_spans()]
         for box, stage in spans:
-            painter.fillRect(box, blend(_HUES.get(stage, theme.guide), theme.background, 0.4))
+            painter.fillRect(box, self._colour(stage))
         painter.setPen(QPen(QColor(theme.text), 1.5))
         for seconds, text in self.marks():
             x, width = min(self._x_of(seconds), self.width() - 1), self.fontMetrics().horizontalAdvance(text) + 6
@@ -148,6 +150,20 @@ class ActivityTrack(QWidget):
             label = painter.boundingRect(box, Qt.AlignmentFlag.AlignCenter, stage.text)
             if label.width() + 4 < box.width() and not any(label.intersects(other) for other in taken.values()):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, stage.text)
+
+    def _paint_legend(self, painter: QPainter) -> None:
+        """The stages that took longest, as far as there is room."""
+        metrics, x, top = self.fontMetrics(), 0, self._bar_height + 4
+        for stage in self.totals():
+            if (end := x + 12 + metrics.horizontalAdvance(stage.text)) > self.width():
+                break
+            painter.fillRect(QRectF(x, top + metrics.height() / 2 - 4, 9, 9), self._colour(stage))
+            painter.setPen(QColor(self._theme.guide))
+            painter.drawText(QPointF(x + 12, top + metrics.ascent()), stage.text)
+            x = end + 10
+
+    def _colour(self, stage: Activity) -> QColor:
+        return blend(_HUES.get(stage, self._theme.guide), self._theme.background, 0.4)
 
     def _spans(self) -> tuple[Floats, Ints]:
         """When each span begins, and the last ends; and its stage."""

@@ -79,7 +79,9 @@ class Banner(QFrame):
             button.setVisible(number < len(notice.offers))
             button.setText(notice.offers[number][0] if number < len(notice.offers) else "")
         if before is None or (before[0].level, before[1]) != (notice.level, theme):
-            colour = {"good": theme.good, "warning": theme.warning, "error": theme.bad}.get(notice.level, theme.primal)
+            colour = {"good": theme.good, "warning": theme.warning, "error": theme.bad, "infeasible": theme.bad}.get(
+                notice.level, theme.primal
+            )
             palette = theme.palette()
             palette.setColor(QPalette.ColorRole.Window, blend(colour, theme.background, 0.13))
             self.setPalette(palette)

@@ -39,20 +39,27 @@ class BatchForm(QDialog):
         self.folder.setPlaceholderText("a folder of problems, with any starts named after them")
         self.output.setPlaceholderText(f'a folder named "{USUAL_OUTPUT}" inside it')
         self.start_with, self.workers = QComboBox(), QSpinBox()
-        self.start_with.addItem("begin from nothing", None)
+        self.start_with.addItem("cold start", None)
         for solver, title in TITLES.items():
             self.start_with.addItem(f"ask {title} for one", solver)
         self.workers.setRange(0, 1024)
         self.workers.setSpecialValueText("one for each core")
+        self.scheduler = QLineEdit(placeholderText="this machine, or a Dask scheduler such as tcp://host:8786")
+        self.scheduler.textChanged.connect(lambda address: self.workers.setDisabled(bool(address.strip())))
         rows = {
             "Problems": self.folder,
             "Results": self.output,
             "With no start": self.start_with,
+            "Scheduler": self.scheduler,
             "At once": self.workers,
         }
         for number, (label, field) in enumerate(rows.items()):
             field.setAccessibleName(label)
-            widget = self._with_browser(label, field) if isinstance(field, QLineEdit) else field
+            widget = (
+                self._with_browser(label, field)
+                if isinstance(field, QLineEdit) and field is not self.scheduler
+                else field
+            )
             self.settings_form.form.insertRow(number, label, widget)
         self.settings_form.set_theme(theme)
         self.complaint = plain_label(wrap=True)
@@ -68,6 +75,7 @@ class BatchForm(QDialog):
     def _with_browser(self, label: str, field: QLineEdit) -> QWidget:
         both, button = QWidget(), QPushButton("Choose…")
         button.setAutoDefault(False)
+        button.setAccessibleName(f"Choose the folder of {label.lower()}")
         button.clicked.connect(partial(self._browse, label, field))
         both.setLayout(row(field, button, stretch=field, margins=NO_MARGINS))
         return both
@@ -82,7 +90,8 @@ class BatchForm(QDialog):
                 raise InputError("choose the folder that holds the problems")
             output = _path(self.output.text()) or folder / USUAL_OUTPUT
             settings, workers = self.settings_form.settings(), self.workers.value() or None
-            self._refuse(order := BatchOrder(folder, output, settings, self.start_with.currentData(), workers))
+            solver, scheduler = self.start_with.currentData(), self.scheduler.text().strip() or None
+            self._refuse(order := BatchOrder(folder, output, settings, solver, workers, scheduler))
         except (InputError, OSError, RuntimeError) as error:  # the last is for the home of an unknown user
             self.complaint.setText(f"{capitalised(str(error)).rstrip('.')}.")
         else:

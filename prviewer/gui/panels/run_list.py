@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.comparison import recipe
 from prviewer.analysis.summaries.headline import headline
 from prviewer.analysis.wording.words import ending_words
@@ -161,6 +162,7 @@ def _entry(document: Document, workspace: Workspace) -> Entry:
         ending, tone = "unfinished" if document.has_run else "not run yet", "guide"
     else:
         mark, tone = _STANDINGS[headline(result).standing]
+        mark, tone = ("✕", "bad") if tone == "good" and not may_have_optimum(result) else (mark, tone)
         ending = f"{mark} {ending_words(result)}"
     words = recipe(result) if document.has_run else document.start_name
     shown = number == shelf.current

@@ -1,28 +1,36 @@
-"""A form with one field for each declared setting."""
+"""A form with the method, and one field for each other setting."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
-from prviewer.analysis.summaries.comparison import in_effect
+from prviewer.analysis.wording.methods import METHOD_SETTINGS, METHODS, Method, method_of
 from prviewer.analysis.wording.words import capitalised
 from prviewer.gui.kit.labels import plain_label, plain_tooltip
 from prviewer.gui.kit.theme import LIGHT, Theme
 from prviewer.model.errors import InputError
 from prviewer.model.settings import DECLARATIONS, Declaration, Settings
 
-Field = QLineEdit | QComboBox | QCheckBox
+Field = QLineEdit | QComboBox
+_OFFERED = {name: declaration for name, declaration in DECLARATIONS.items() if name not in METHOD_SETTINGS}
+_CHOICE_WORDS = {"auto": "X and y in turn", "primal": "X only", "dual": "y only", "exact": "as written"}
 
 
 class SettingsForm(QWidget):
-    """A number left blank has its default, which shows in grey and may depend on the preset."""
+    """A number left blank has its default, which shows in grey and may depend on the method."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._forecast_wanted = True
-        """What the box goes back to after the paper's preset, which has no forecast."""
-        self.fields = {name: self._field(declaration) for name, declaration in DECLARATIONS.items()}
+        self.method = QComboBox()
+        self.method.setAccessibleName("Method")
+        self.method.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 20))
+        for number, method in enumerate(METHODS):
+            self.method.addItem(method.title)
+            self.method.setItemData(number, plain_tooltip(method.help), Qt.ItemDataRole.ToolTipRole)
+        self.method.currentIndexChanged.connect(self._check)
+        self.fields = {name: self._field(declaration) for name, declaration in _OFFERED.items()}
         self.complaint = plain_label(wrap=True)
         self.advanced = QToolButton(autoRaise=True)
         self.advanced.setText("Advanced")
@@ -33,8 +41,10 @@ class SettingsForm(QWidget):
         self.form.setContentsMargins(8, 6, 8, 6)
         self.form.setVerticalSpacing(4)
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        self.form.addRow("Method", self.method)
         for advanced in (False, True):
-            for name, declaration in DECLARATIONS.items():
+            for name, declaration in _OFFERED.items():
                 if declaration.advanced == advanced:
                     self.form.addRow(
                         declaration.label + (" (s)" if name.endswith("_seconds") else ""), self.fields[name]
@@ -47,21 +57,27 @@ class SettingsForm(QWidget):
     def settings(self) -> Settings:
         """Raises `InputError` if a field is wrong."""
         values = {name: _value(field, DECLARATIONS[name]) for name, field in self.fields.items()}
-        return Settings(**{name: value for name, value in values.items() if value is not None})
+        chosen = Settings(
+            **{name: value for name, value in values.items() if value is not None}, preset=self._method.preset
+        )
+        return replace(chosen, forecast=self._method.forecast)
 
     def set_settings(self, settings: Settings) -> None:
-        defaults = in_effect(Settings(preset=settings.preset))
-        for name, value in in_effect(settings).items():
-            field = self.fields[name]
+        defaults = Settings(preset=settings.preset)
+        self.method.setCurrentIndex(METHODS.index(method_of(settings)))
+        for name, field in self.fields.items():
+            is_usual = (value := getattr(settings, name)) == getattr(defaults, name)
             if isinstance(field, QComboBox):
-                field.setCurrentText(value)
-            elif isinstance(field, QLineEdit):
-                field.setText("" if value == defaults[name] else repr(value).removesuffix(".0"))
-            if DECLARATIONS[name].advanced and value != defaults[name]:
+                field.setCurrentIndex(field.findData(value))
+            else:
+                field.setText("" if is_usual else repr(value).removesuffix(".0"))
+            if DECLARATIONS[name].advanced and not is_usual:
                 self.advanced.setChecked(True)
-        self._forecast_wanted = settings.forecast or settings.preset == "paper"
-        self._offer_forecast()
         self._check()
+
+    @property
+    def _method(self) -> Method:
+        return METHODS[self.method.currentIndex()]
 
     def set_theme(self, theme: Theme) -> None:
         self.complaint.setStyleSheet(f"color: {theme.bad}")
@@ -70,12 +86,8 @@ class SettingsForm(QWidget):
         field: Field
         if declaration.choices:
             field = QComboBox()
-            field.addItems(declaration.choices)
-            field.currentIndexChanged.connect(self._offer_forecast)
-            field.currentIndexChanged.connect(self._check)
-        elif declaration.kind is bool:
-            field = QCheckBox()
-            field.toggled.connect(self._note_forecast)
+            for choice in declaration.choices:
+                field.addItem(_CHOICE_WORDS.get(choice, choice), choice)
         else:
             field = QLineEdit()
             field.setAcceptDrops(False)
@@ -86,22 +98,13 @@ class SettingsForm(QWidget):
 
     def _show_advanced(self, shown: bool) -> None:
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-        for name, declaration in DECLARATIONS.items():
+        for name, declaration in _OFFERED.items():
             if declaration.advanced:
                 self.form.setRowVisible(self.fields[name], shown)
 
-    def _note_forecast(self, ticked: bool) -> None:
-        if self.fields["forecast"].isEnabled():
-            self._forecast_wanted = ticked
-
-    def _offer_forecast(self) -> None:
-        box, preset = self.fields["forecast"], _value(self.fields["preset"], DECLARATIONS["preset"])
-        assert isinstance(box, QCheckBox)
-        box.setEnabled(in_effect(Settings(preset=preset))["forecast"])
-        box.setChecked(box.isEnabled() and self._forecast_wanted)
-
     def _check(self) -> None:
-        defaults = Settings(preset=_value(self.fields["preset"], DECLARATIONS["preset"]))
+        defaults = Settings(preset=self._method.preset)
+        self.method.setToolTip(plain_tooltip(self._method.help))
         for name, field in self.fields.items():
             if isinstance(field, QLineEdit):
                 default = getattr(defaults, name)
@@ -116,9 +119,7 @@ class SettingsForm(QWidget):
 
 def _value(field: Field, declaration: Declaration) -> Any:
     """None for a blank. Text that is no number is passed on, for `Settings` to refuse in its own words."""
-    if isinstance(field, QCheckBox):
-        return field.isChecked()
-    text = field.currentText() if isinstance(field, QComboBox) else field.text().strip()
+    text = field.currentData() if isinstance(field, QComboBox) else field.text().strip()
     try:
         return declaration.kind(text) if text else None
     except ValueError:

@@ -16,6 +16,7 @@ from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 
 GIVEN, NOTHING = "given", "nothing"
+_NO_FILE = "a file"
 
 
 class StartChooser(QWidget):
@@ -26,9 +27,10 @@ class StartChooser(QWidget):
         """Made when first asked for, and kept with their values."""
         self._recalled: dict[str, str] = {}
         """The parameters of solvers that have no form yet, which takes long to make."""
-        self.choices.setAccessibleName("Start from")
-        self.choices.setToolTip("Where Run begins")
-        for key, title in {GIVEN: "the start", NOTHING: "nothing", **TITLES}.items():
+        self.choices.setAccessibleName("Warm start")
+        self.choices.setToolTip("Where Run begins: a solution that you opened, nothing, or another solver's answer")
+        self.choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for key, title in {GIVEN: _NO_FILE, NOTHING: "none", **TITLES}.items():
             self.choices.addItem(title, key)
         self.choices.currentIndexChanged.connect(self._offer_parameters)
         self.parameters_button.clicked.connect(self._edit_parameters)
@@ -46,8 +48,10 @@ class StartChooser(QWidget):
     def parameters(self) -> str:
         return self.forms[self.choice].text() if self.choice in self.forms else self._recalled.get(self.choice, "")
 
-    def offer(self, problem: Problem, has_start: bool) -> None:
+    def offer(self, problem: Problem, start: Solution | None) -> None:
         """Grey out what cannot serve, and say why."""
+        has_start = start is not None
+        self._item(GIVEN).setText((start.source or "as saved") if start else _NO_FILE)
         reasons = {GIVEN: "" if has_start else "No start has been opened."}
         reasons |= {solver: why_not(solver, problem) for solver in SOLVERS}
         for key, reason in reasons.items():

@@ -43,6 +43,9 @@ class Welcome(QScrollArea):
         }
         for name, card in self.example_cards.items():
             card.clicked.connect(partial(self._choose_example, name))
+        self.published_card = _Card(
+            "The published algorithm", "Kanoh and Yoshise's bisection and rescaling, step by step, on the control LMI."
+        )
         self.replay_card = _Card("A recorded run", "A saved session, to step through with the timeline.")
         self.replay_card.clicked.connect(lambda: self.files_chosen.emit([RECORDED_SESSION]))
         self.recent_cards: list[QPushButton] = []
@@ -51,7 +54,7 @@ class Welcome(QScrollArea):
         examples = QGridLayout()
         for grid in (examples, self._recent_grid):
             grid.setSpacing(8)
-        for number, card in enumerate([*self.example_cards.values(), self.replay_card]):
+        for number, card in enumerate([*self.example_cards.values(), self.published_card, self.replay_card]):
             examples.addWidget(card, *divmod(number, 3))
         column = QWidget()
         column.setMaximumWidth(900)
@@ -71,6 +74,7 @@ class Welcome(QScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Start page")
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.set_theme(LIGHT)
         self.set_recent([])
 
@@ -124,7 +128,7 @@ class Welcome(QScrollArea):
     def _drop_target(self) -> QFrame:
         target = QFrame()
         target.setObjectName("target")
-        words = plain_label("Drop a problem and its start, or a saved session, on this window, or")
+        words = plain_label("Drop a problem with one or more solvers' answers, or a saved session, or")
         target.setLayout(row(None, words, self.open_button, self.batch_button, None, margins=(16, 22, 16, 22)))
         return target
 
@@ -137,6 +141,7 @@ class _Card(QPushButton):
         self.setObjectName("card")
         self.setAccessibleName(title)
         self.setAccessibleDescription(detail)
+        self.setAutoDefault(True)  # so that Enter presses it
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         labels, layout = (heading(title), plain_label(detail, wrap=wrap, quiet=True)), QVBoxLayout(self)
         labels[1].setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -54,7 +54,11 @@ class Figures:
         figures = [self.bracket(), self.eigenvalues(), self.errors(), self.scaling()]
         tolerance = min(run.result.settings.tolerance for run in (self.history, *self.overlays))
         least = min(_LEAST, tolerance * _BELOW_TOLERANCE)
-        return [replace(figure, y=replace(figure.y, signed=True, least=least)) for figure in figures]
+        titles = "distance", "least eigenvalue", "relative error", "singular value"
+        return [
+            replace(figure, y=replace(figure.y, signed=True, least=least, title=title))
+            for figure, title in zip(figures, titles, strict=True)
+        ]
 
     @property
     def x(self) -> Floats:

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtGui import QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from prviewer.gui.kit.plot.axes import timeline
@@ -134,6 +134,9 @@ class ProgressPlots(QWidget):
             plot.display(replace(figure, x=axis if self.in_seconds else replace(axis, text=_step_text)))
         self._move_cursors()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.plots[self.enlarged or 0].keyPressEvent(event)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         """Qt paints a widget before its children."""
         self.settle()
@@ -168,4 +171,4 @@ class ProgressPlots(QWidget):
 
 def _step_text(step: float) -> str:
     """Another solver's iterations, squeezed in before step 0, have no step numbers."""
-    return "" if step < 0 else f"{step:.0f}" if step else "step 0"
+    return "" if step < 0 else f"{step:.0f}"

@@ -1,7 +1,5 @@
 """Starting a batch from the window, and asking before one is cut short."""
 
-from contextlib import suppress
-
 from PySide6.QtCore import QObject
 
 from prviewer.bridges import extras
@@ -11,7 +9,6 @@ from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.dialogs import Then
 from prviewer.gui.kit.notice import Notice
 from prviewer.gui.panels.batch_form import BatchForm
-from prviewer.gui.panels.settings_form import SettingsForm
 from prviewer.gui.shell.page_tabs import PageTabs
 from prviewer.gui.solver_widgets.batch_job import BatchJob, BatchOrder
 from prviewer.gui.solver_widgets.batch_table import BatchTable
@@ -23,9 +20,9 @@ def going(tables: list[BatchTable]) -> list[BatchJob]:
 
 
 class Batches(QObject):
-    def __init__(self, files: Files, pages: PageTabs, settings_form: SettingsForm) -> None:
+    def __init__(self, files: Files, pages: PageTabs) -> None:
         super().__init__(pages)
-        self._files, self._pages, self._settings_form = files, pages, settings_form
+        self._files, self._pages = files, pages
         self.start = make_action(self, "Run a &batch…", "Ctrl+B", self._ask, "Refine every problem in a folder")
 
     def guard(self, tables: list[BatchTable], go_on: Then) -> None:
@@ -45,8 +42,6 @@ class Batches(QObject):
             self._files.told.emit(Notice("error", f"A batch needs Dask, and {missing}"))
             return
         form = BatchForm(self._files.dialogs, self._refuse, self._pages.theme, self._pages)
-        with suppress(InputError):
-            form.settings_form.set_settings(self._settings_form.settings())
         form.ordered.connect(self._begin)
         form.open()
 

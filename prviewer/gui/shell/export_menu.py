@@ -17,6 +17,8 @@ from prviewer.gui.files.commands import Files
 from prviewer.gui.files.exact_export import export_exact
 from prviewer.gui.kit.notice import Notice
 from prviewer.gui.kit.plot.widget import Plot
+from prviewer.gui.kit.theme import LIGHT
+from prviewer.gui.panels.page_form import PageForm
 from prviewer.gui.plots import pictures
 from prviewer.gui.shell.view_tabs import PROGRESS, ViewTabs
 from prviewer.gui.state.history import History
@@ -46,8 +48,10 @@ class ExportMenu(QMenu):
         self.report = self.addAction("&Report as HTML…", self._export_report)
         self.latex = self.addAction("Result as La&TeX…", self._export_latex)
         self.addSeparator()
-        self.plots = self.addAction("&Plots as PNG or SVG…", self._export_plots)
+        self.page_form = PageForm(tabs)
+        self.plots = self.addAction("&Plots as PDF, SVG or PNG…", self.page_form.open)
         self.copy_plots = self.addAction("Copy p&lots", self._copy_plots)
+        self.page_form.accepted.connect(self._export_plots)
         self._offered: list[Certificate] = []
         self.certificates.triggered.connect(lambda action: self._export_certificate(self._offered[action.data()]))
         self._workspace.changed.connect(self._update)
@@ -143,7 +147,9 @@ class ExportMenu(QMenu):
     def _export_plots(self) -> None:
         def write(path: Path, _: str) -> None:
             try:
-                encode = self._with_plots(partial(pictures.picture, suffix=pictures.picture_suffix(path)))
+                encode = self._with_plots(
+                    partial(pictures.picture, suffix=pictures.picture_suffix(path), page=self.page_form.page)
+                )
             except InputError as error:
                 self._files.report(error)
             else:
@@ -159,7 +165,11 @@ class ExportMenu(QMenu):
         """The plots of the tab in front or, if it has none, those of the run, in the light theme."""
         key = self._tabs.current_key
         view = self._tabs.views.get(key)
-        if key != PROGRESS and (own := [plot for plot in getattr(view, "plots", list)() if plot.isVisible()]):
-            return draw(own)
+        if key != PROGRESS and view and (own := [plot for plot in getattr(view, "plots", list)() if plot.isVisible()]):
+            view.set_theme(LIGHT)
+            try:
+                return draw(own)
+            finally:
+                view.set_theme(self._tabs.plots.theme)
         with pictures.staged_plots(self._shown, like=self._tabs.plots) as plots:
             return draw(plots.plots)

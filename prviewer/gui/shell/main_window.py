@@ -6,8 +6,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication
-from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
+from prviewer.analysis.wording.methods import PUBLISHED
 from prviewer.analysis.wording.words import listed
 from prviewer.gui.files.commands import Files
 from prviewer.gui.files.opening import plan_for
@@ -31,6 +32,7 @@ from prviewer.gui.shell.tab_commands import TabCommands
 from prviewer.gui.state.run_names import run_label
 from prviewer.gui.state.workspace import Workspace
 from prviewer.model.errors import InputError
+from prviewer.model.settings import Settings
 
 
 class MainWindow(QMainWindow):
@@ -48,8 +50,8 @@ class MainWindow(QMainWindow):
         )
         self.pages = PageTabs(self.welcome, self.run_page)
         self.run_actions = RunActions(self.run_page, self.files)
-        self.batches = Batches(self.files, self.pages, self.run_page.settings_form)
-        self.tab_commands = TabCommands(self, self.files, self.pages, self.run_page.tabs)
+        self.batches = Batches(self.files, self.pages)
+        self.tab_commands = TabCommands(self, self.files, self.pages, self.run_page.tabs, self.run_page.step_table)
         self.menus = Menus(
             self, self.files, self.run_page, self.run_actions, self.tab_commands, self.batches.start, self.theme_name
         )
@@ -83,6 +85,13 @@ class MainWindow(QMainWindow):
 
     def run_example(self, name: str) -> None:
         self.files.open_example(name, then=self._run_if_idle)
+
+    def run_published(self) -> None:
+        def run() -> None:
+            self.run_page.settings_form.set_settings(PUBLISHED.applied(Settings()))
+            self._run_if_idle()
+
+        self.files.open_example("control", then=run)
 
     def close_page(self, index: int) -> None:
         tables = [table for table in self.pages.tables if self.pages.indexOf(table) == index]
@@ -137,6 +146,7 @@ class MainWindow(QMainWindow):
         self.drop_overlay.dropped.connect(files.open)
         self.welcome.files_chosen.connect(files.open)
         self.welcome.example_chosen.connect(self.run_example)
+        self.welcome.published_card.clicked.connect(self.run_published)
         self.welcome.open_requested.connect(files.choose_and_open)
         self.welcome.batch_requested.connect(self.batches.start.trigger)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -148,7 +158,7 @@ class MainWindow(QMainWindow):
 
     def _apply_theme(self) -> None:
         theme = theme_named(self.theme_name)
-        QApplication.setPalette(theme.palette())
+        theme.apply()
         for part in (self.banner, self.pages, self.menus, self.drop_overlay):
             part.set_theme(theme)
 

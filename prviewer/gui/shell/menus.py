@@ -60,7 +60,7 @@ class Menus(QObject):
         self.fit = make_action(self, "Fi&t all plots", "F", page.tabs.fit, "Undo every zoom")
         self.fit.setIconText("Fit")
         self.exports, self.recent, self.themes = ExportMenu(files, page.tabs), QMenu("&Recent"), QActionGroup(self)
-        _fill(self.exports, [of_tab.export, of_tab.copy])
+        _fill(self.exports, [of_tab.export, of_tab.copy, of_tab.latex])
         self.recent.setToolTipsVisible(True)
         self.recent.aboutToShow.connect(self._list_recent)
         self.recent.triggered.connect(self._open_recent)
@@ -69,7 +69,7 @@ class Menus(QObject):
         page.inspector.exact_requested.connect(self.exports.exact.trigger)
         page.plots.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         page.plots.addActions([self.fit, self.exports.copy_plots, self.exports.plots])
-        page.run_list.more_actions += [self.save, run_actions.compare_presets, self.compare_all, self.end_comparison]
+        page.run_list.more_actions += [self.save, run_actions.again, self.compare_all, self.end_comparison]
         self._bar = self._make_tool_bar()
         files.workspace.changed.connect(self._update)
         self._update()
@@ -120,13 +120,20 @@ class Menus(QObject):
             action.setCheckable(True)
             action.setChecked(name == theme_name)
             themes.addAction(self.themes.addAction(action))
+        views = QMenu("&Go to", window)
+        views.addActions(list(page.tabs.raisers.values()))
         enlargers = [
             make_action(self, f"Enlarge: {name}", str(number + 1), partial(self._enlarge, number))
             for number, name in enumerate(PLOT_NAMES)
         ]
         _fill(
             menu,
-            [self.fit, *enlargers, make_action(self, "&Copy the inspector", "Ctrl+Shift+C", page.inspector.copy)],
+            [
+                views.menuAction(),
+                self.fit,
+                *enlargers,
+                make_action(self, "&Copy the inspector", "Ctrl+Shift+C", page.inspector.copy),
+            ],
             [dock.toggleViewAction() for dock in page.docks.values()],
             [make_action(self, "&Reset the layout", "", page.reset_layout), themes.menuAction()],
         )
@@ -166,7 +173,15 @@ class Menus(QObject):
         workspace = self._files.workspace
         document = workspace.in_front
         runs, replay = self._page.run_list, self._page.timeline.actions()
-        for action in (self.open_start, self.compare, self.fit, runs.rename, runs.remove, *replay):
+        for action in (
+            self.open_start,
+            self.compare,
+            self.fit,
+            runs.rename,
+            runs.remove,
+            *replay,
+            *self._page.tabs.raisers.values(),
+        ):
             action.setEnabled(document is not None)
         for action in (self.save, self.save_as):
             action.setEnabled(document is not None and (document.has_run or document.result.diagnosis is not None))

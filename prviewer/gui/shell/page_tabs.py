@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from prviewer.bridges.solve_log.timeline import SolveLog
@@ -36,6 +36,8 @@ class PageTabs(QTabWidget):
         self.setDocumentMode(True)
         self.setTabBarAutoHide(True)
         self.setTabsClosable(True)
+        self.setFocusProxy(None)  # type: ignore[arg-type]  # or Tab would stick at the bar while that is hidden
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabBar().setAccessibleName("Open files")
         for side in QTabBar.ButtonPosition:
             self.tabBar().setTabButton(0, side, None)  # type: ignore[arg-type]

@@ -1,6 +1,6 @@
 """Run, Continue, Pause, Stop, Diagnose and Check: when each is allowed, and what it does."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.analysis.summaries.blame import amount_text
-from prviewer.analysis.summaries.comparison import with_other_preset
+from prviewer.analysis.wording.methods import FAST, PUBLISHED, Method, method_of
 from prviewer.analysis.wording.words import capitalised
 from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
@@ -26,6 +26,7 @@ from prviewer.model.errors import InputError
 from prviewer.model.model import Constraint
 from prviewer.model.result import Termination
 from prviewer.model.settings import Settings
+from prviewer.model.solution import Solution
 from prviewer.proof.reformulations.standard_form import in_standard_form
 
 
@@ -43,18 +44,20 @@ class RunActions(QObject):
         self.pause = make_action(self, "&Pause", "Ctrl+Shift+R", lambda: runner.set_paused(not runner.paused))
         self.stop = make_action(self, "&Stop", "Ctrl+.", self._stop, "Stop, and keep the best point")
         self.diagnose = make_action(self, "&Diagnose", "Ctrl+D", self._diagnose, "Ask if each side has an interior")
-        self.compare_presets = make_action(
-            self, "Co&mpare the presets", "Ctrl+Shift+K", self._compare_presets, "Add a run with the other preset"
-        )
+        self.again = make_action(self, "", "Ctrl+Shift+K", self._run_again, "Overlay a run by the other method")
         self.check = make_action(self, "Chec&k", "Ctrl+T", self._check, "Prove this run, or the start, afresh")
         self.check_start = make_action(self, "Check the s&tart", "", lambda: self._check(of_start=True))
         self.find_exact = make_action(self, "Find e&xact points", "", self._find_exact, "Seek an exact certificate")
-        self._other_preset_is_due = False
+        self._due: list[tuple[Settings, Solution | None]] = []
+        """Runs to add in turn, each laid over the others."""
+        self._is_again_due = False
         self._batch: BatchJob | None = None
         self._computations.refined.connect(self._go_on_comparing)
+        run_page.tabs.scorecard.refinement_requested.connect(self._refine_all)
+        run_page.invitation.button.clicked.connect(self.again.trigger)
         self.pause.setCheckable(True)
         self.all: tuple[QAction, ...] = (self.run, self.go_on, self.pause, self.stop, self.diagnose)
-        self.all += (self.check, self.check_start, self.find_exact, self.compare_presets)
+        self.all += (self.check, self.check_start, self.find_exact, self.again)
         run_page.tabs.views[ViewKey.FEASIBILITY].diagnose_requested.connect(self.diagnose.trigger)
         run_page.tabs.views[ViewKey.CONSTRAINTS].relaxation_requested.connect(self._relax_and_run)
         self._workspace.changed.connect(self._update)
@@ -70,12 +73,14 @@ class RunActions(QObject):
         idle = document is not None and not runner.running
         self.run.setEnabled(idle)
         self.diagnose.setEnabled(idle)
-        self.compare_presets.setEnabled(idle)
-        self.go_on.setEnabled(idle and document is not None and document.has_run)
-        self.find_exact.setEnabled(self.go_on.isEnabled())
+        self.again.setEnabled(idle)
+        self.again.setText(f"Run again with the {_other_method(document).short} &method")
+        self.go_on.setEnabled(document is not None and (runner.paused or (idle and document.has_run)))
+        self.find_exact.setEnabled(idle and self.go_on.isEnabled())
         self.check_start.setEnabled(idle and document is not None and document.result.start is not None)
-        self.check.setEnabled(self.go_on.isEnabled() or self.check_start.isEnabled())
+        self.check.setEnabled(idle and (self.go_on.isEnabled() or self.check_start.isEnabled()))
         self.pause.setChecked(runner.paused)
+        self.pause.setText("Res&ume" if runner.paused else "&Pause")
         self.pause.setEnabled(document is not None and runner.running and not runner.stopping)
         self.stop.setEnabled(
             self.pause.isEnabled() or bool(self._batch and self._batch.running and not self._batch.stopped)
@@ -120,26 +125,39 @@ class RunActions(QObject):
         diagnosis = self._workspace.document and self._workspace.document.result.diagnosis
         self._page.tabs.raise_view(ViewKey.CONSTRAINTS if diagnosis and diagnosis.conflict else ViewKey.FEASIBILITY)
 
-    def _compare_presets(self) -> None:
-        """With no run yet, the form's preset goes first."""
+    def _refine_all(self, starts: Sequence[Solution]) -> None:
+        if (document := self._workspace.document) and (settings := self._settings()):
+            self._prepare()
+            self._page.tabs.raise_view(PROGRESS)
+            self._due = [(settings, start) for start in starts]
+            self._run_next(document)
+
+    def _run_again(self) -> None:
+        """With no run yet, the form's method goes first."""
         if (document := self._workspace.document) and document.has_run:
-            self._run_other_preset(document)
+            self._prepare()
+            self._due = [(_other_method(document).applied(document.result.settings), document.result.start)]
+            self._run_next(document)
         elif document:
             self._run()
-            self._other_preset_is_due = self._workspace.runner.running
+            self._is_again_due = self._workspace.runner.running
 
-    def _run_other_preset(self, document: Document) -> None:
-        self._prepare()
-        settings = with_other_preset(document.result.settings)
+    def _run_next(self, beside: Document) -> None:
+        settings, start = self._due.pop(0)
         self._page.settings_form.set_settings(settings)
-        self._computations.refine_beside(document, settings)
+        self._computations.refine_beside(beside, settings, start)
 
     def _go_on_comparing(self, document: Document) -> None:
-        if self._other_preset_is_due and document.result.termination is not Termination.INTERRUPTED:
-            self._run_other_preset(document)
+        if self._is_again_due:
+            self._is_again_due = False
+            self._due = [(_other_method(document).applied(document.result.settings), document.result.start)]
+        if self._due and document.result.termination is not Termination.INTERRUPTED:
+            self._run_next(document)
 
     def _continue(self) -> None:
-        if settings := self._settings():
+        if self._workspace.runner.paused:
+            self._workspace.runner.set_paused(False)
+        elif settings := self._settings():
             self._prepare()
             self._computations.continue_run(settings)
 
@@ -160,7 +178,7 @@ class RunActions(QObject):
         CheckSheet(checked, self._page.plots.theme, self._page).show()
 
     def _prepare(self) -> None:
-        self._other_preset_is_due = False
+        self._due, self._is_again_due = [], False
         self._files.told.emit(None)
         self._page.window().setFocus()  # a field that was just filled in would take the replay keys
         if self._page.tabs.current_key in (ViewKey.PROBLEM, ViewKey.FEASIBILITY, ViewKey.CONSTRAINTS):
@@ -173,3 +191,7 @@ class RunActions(QObject):
             self._page.docks["Settings"].show()
             self._files.told.emit(Notice("error", f"{capitalised(str(error))}."))
             return None
+
+
+def _other_method(document: Document | None) -> Method:
+    return FAST if document and method_of(document.result.settings) is PUBLISHED else PUBLISHED

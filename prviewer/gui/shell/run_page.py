@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QWidget
 
 from prviewer.analysis.findings.finding import ViewKey
 from prviewer.gui.kit.layouts import stack
@@ -10,8 +10,10 @@ from prviewer.gui.kit.theme import Theme
 from prviewer.gui.panels.comparison import StrangerWarning
 from prviewer.gui.panels.dock import Dock, scrolling
 from prviewer.gui.panels.inspector import Inspector
+from prviewer.gui.panels.invitation import Invitation
 from prviewer.gui.panels.problem_panel import ProblemPanel
 from prviewer.gui.panels.run_list import RunList
+from prviewer.gui.panels.scorecard import ScorecardPage
 from prviewer.gui.panels.settings_form import SettingsForm
 from prviewer.gui.panels.start_chooser import StartChooser
 from prviewer.gui.panels.step_table import StepTable
@@ -21,7 +23,9 @@ from prviewer.gui.state.cursor import Cursor
 from prviewer.gui.state.document import Document
 from prviewer.gui.state.workspace import Workspace
 from prviewer.gui.views.base import WORKING
+from prviewer.model.problem import Problem
 from prviewer.model.result import Result
+from prviewer.model.settings import Settings
 
 _STEP_ROWS = 6  # more would leave the plots too low on a screen of 720 lines
 _Area = Qt.DockWidgetArea
@@ -35,12 +39,14 @@ class RunPage(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.workspace, self.step_cursor = workspace, Cursor(self)
-        self.tabs, self.timeline = ViewTabs(self.step_cursor), Timeline(self.step_cursor)
+        self.tabs, self.timeline = ViewTabs(self.step_cursor, workspace), Timeline(self.step_cursor)
         self.plots, self.findings = self.tabs.plots, self.tabs.views[ViewKey.FINDINGS]
         self.problem_panel, self.settings_form, self.start_chooser = ProblemPanel(), SettingsForm(), StartChooser()
         self.inspector, self.step_table = Inspector(), StepTable(self.step_cursor)
         self.run_list, self.stranger_warning = RunList(workspace), StrangerWarning()
-        self.settings_form.form.insertRow(0, "Start from", self.start_chooser)
+        self.invitation = Invitation()
+        self._introduced: Problem | None = None
+        self.settings_form.form.insertRow(0, "Warm start", self.start_chooser)
         self.docks = {
             title: Dock(title, widget, self)
             for title, widget in (
@@ -53,8 +59,10 @@ class RunPage(QMainWindow):
             )
         }
         centre = QWidget()
-        centre.setLayout(stack(self.stranger_warning, self.tabs, self.timeline, stretch=self.tabs))
+        centre.setLayout(stack(self.stranger_warning, self.tabs, self.invitation, self.timeline, stretch=self.tabs))
         self.setCentralWidget(centre)
+        self.setTabOrder(self.run_list, self.start_chooser.choices)
+        self.setTabOrder(self.start_chooser.choices, self.start_chooser.parameters_button)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.South)
@@ -68,6 +76,7 @@ class RunPage(QMainWindow):
         workspace.changed.connect(self._update)
         workspace.runner.polled.connect(self._show_clock)
         workspace.runner.gauged.connect(self.plots.refresh)
+        self.tabs.currentChanged.connect(self._invite)
         self.step_cursor.moved.connect(self._follow_cursor)
         self.step_cursor.hover_changed.connect(self._inspect)
         self.timeline.in_seconds_chosen.connect(self.plots.set_in_seconds)
@@ -80,8 +89,6 @@ class RunPage(QMainWindow):
             panel.set_theme(theme)
         for dock in self.docks.values():
             dock.set_theme(theme)
-        for box in self.findChildren(QCheckBox):
-            box.setStyleSheet(theme.check_box_style())
 
     def reset_layout(self) -> None:
         docks, em = list(self.docks.values()), self.fontMetrics().horizontalAdvance("0")
@@ -96,7 +103,7 @@ class RunPage(QMainWindow):
         inspector.setMinimumWidth(35 * em)
         self.resizeDocks([problem, inspector], [27 * em, 38 * em], Qt.Orientation.Horizontal)
         self.resizeDocks(
-            [problem, runs, settings, inspector, findings], [160, 205, 255, 365, 255], Qt.Orientation.Vertical
+            [problem, runs, settings, inspector, findings], [150, 215, 255, 425, 195], Qt.Orientation.Vertical
         )
         self.resizeDocks(
             [steps], [steps.title_height + self.step_table.height_for(_STEP_ROWS)], Qt.Orientation.Vertical
@@ -114,14 +121,19 @@ class RunPage(QMainWindow):
                 self.reset_layout()
 
     def _introduce(self, document: Document) -> None:
-        """The form takes the run's own settings, so that Continue goes on with them."""
-        self.start_chooser.offer(document.problem, document.start is not None)
+        """The form takes the run's own settings, so that Continue goes on with them. A new problem has the defaults."""
+        self.start_chooser.offer(document.problem, document.start)
         if not document.has_run or self.tabs.current_key == ViewKey.PROBLEM or not self.isVisible():
-            self.tabs.raise_view(PROGRESS if document.has_run else ViewKey.PROBLEM)
+            self.tabs.raise_view(
+                PROGRESS if document.has_run else ScorecardPage.key if document.answers else ViewKey.PROBLEM
+            )
         if document.has_run:
             self.tabs.open_on_outcome(document.result)
             self.settings_form.set_settings(document.result.settings)
             self.start_chooser.recall(document.result.start)
+        elif document.problem is not self._introduced:
+            self.settings_form.set_settings(Settings())
+        self._introduced = document.problem
         if not self.run_list.hasFocus():
             self.window().setFocus()  # or it would pass to a text field, which takes the replay keys
 
@@ -143,6 +155,11 @@ class RunPage(QMainWindow):
         self.step_table.display(shown)
         self.step_cursor.set_count(shown.stops)
         self._show_clock()
+        self._invite()
+
+    def _invite(self) -> None:
+        if document := self.workspace.document:
+            self.invitation.display(self.tabs.current_key, document.history, not self.workspace.runner.running)
 
     def _show_clock(self) -> None:
         control, shown = self.workspace.runner.control, self.workspace.shown

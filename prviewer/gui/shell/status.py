@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.feasibility import STATUS_WORDS
 from prviewer.analysis.summaries.headline import headline
 from prviewer.analysis.wording.words import rough
@@ -10,10 +11,19 @@ from prviewer.gui.kit.notice import Level, Notice
 from prviewer.gui.state.document import Document
 from prviewer.gui.state.run_names import run_letter
 from prviewer.gui.state.workspace import Workspace
+from prviewer.model.activity import Gauge
 from prviewer.model.quality import worst_error_name
 from prviewer.model.result import Diagnosis, Termination
 
 _LEVELS: dict[str, Level] = {"proved": "good", "conditional": "info", "open": "warning"}
+_READINGS: dict[Gauge | None, str] = {
+    Gauge.EIGENVALUE_X: "least eigenvalue of X",
+    Gauge.EIGENVALUE_Z: "least eigenvalue of Z",
+    Gauge.GAP: "gap",
+    Gauge.XI: "ξ",
+    Gauge.ERRORS_LEFT: "share of the errors left",
+    Gauge.FACES: "reductions",
+}
 _CUT_SHORT = (Termination.INTERRUPTED, Termination.TIME_LIMIT, Termination.ITERATION_LIMIT)
 
 
@@ -31,7 +41,8 @@ def status(workspace: Workspace, continue_run: Callable[[], object]) -> Notice:
     result = document.result
     offers = (("Continue", continue_run),) if result.termination in _CUT_SHORT else ()
     standing, text = headline(result)
-    return Notice(_LEVELS[standing], text, offers, details=result.message)
+    level: Level = "infeasible" if standing == "proved" and not may_have_optimum(result) else _LEVELS[standing]
+    return Notice(level, text, offers, details=result.message)
 
 
 def _sides(diagnosis: Diagnosis) -> str:
@@ -41,7 +52,10 @@ def _sides(diagnosis: Diagnosis) -> str:
 def _progress(workspace: Workspace) -> Notice:
     runner, control = workspace.runner, workspace.runner.control
     assert control
-    run, stage = control.run, f": {control.stage}" if control.stage else ""
+    run, moment, spent = control.run, control.moment, control.seconds - control.stage_began
+    notes = [f"{spent:.0f} s so far"] * (spent >= 1)
+    notes += [f"{_READINGS[moment.gauge]} {rough(moment.value)}"] if moment.gauge in _READINGS else []
+    stage = f": {moment.stage.text}" + f" ({'; '.join(notes)})" * bool(notes)
     doing = "Paused" if runner.paused else control.activity
     if runner.stopping:
         doing = "Stopping, and keeping the best point" if run and not run.title else "Stopping"
@@ -60,6 +74,8 @@ def _readiness(document: Document) -> str:
     quality, diagnosis = document.result.quality, document.result.diagnosis
     if diagnosis:
         return f"Diagnosed. {_sides(diagnosis)}"
+    if document.answers:
+        return f"{len(document.answers)} answers are open. The scorecard compares them, and Refine all runs from each."
     if document.start is None:
         return "Ready, with no start. Run begins from nothing; or open a start, or choose a solver to make one."
     name = worst_error_name(document.problem, quality)

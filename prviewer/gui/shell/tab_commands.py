@@ -13,6 +13,7 @@ from prviewer.gui.files.commands import Files
 from prviewer.gui.kit.actions import make_action
 from prviewer.gui.kit.background import run_in_background
 from prviewer.gui.kit.notice import Notice
+from prviewer.gui.kit.table import Table
 from prviewer.gui.kit.tabulation import Tabulation
 from prviewer.gui.manual.contents import place_for
 from prviewer.gui.manual.window import ManualWindow
@@ -22,15 +23,18 @@ from prviewer.gui.solver_widgets.batch_table import BatchTable
 
 
 class TabCommands(QObject):
-    def __init__(self, window: QMainWindow, files: Files, pages: PageTabs, tabs: ViewTabs) -> None:
+    def __init__(self, window: QMainWindow, files: Files, pages: PageTabs, tabs: ViewTabs, steps: Table) -> None:
         super().__init__(window)
+        self._steps = steps
+        steps.addAction(make_action(steps, "Copy as LaTeX", "", partial(self._copy_latex, steps)))
         self._window, self._files, self._pages, self._tabs = window, files, pages, tabs
         self.manual: ManualWindow | None = None
-        self.copy, self.export, self.help = self._actions(self, self._front)
+        self.copy, self.latex, self.export, self.help = self._actions(self, self._front)
+        self.latex.setShortcut("Ctrl+Shift+L")
         self.help.setText("&Manual")
         self.help.setShortcut("F1")
         self.help.setStatusTip("Open the manual at the tab in front")
-        for view in (*tabs.views.values(), tabs.comparison):
+        for view in (*tabs.views.values(), tabs.comparison, tabs.scorecard):
             self._offer(view)
         pages.currentChanged.connect(lambda: self._offer(pages.currentWidget()))
 
@@ -39,7 +43,12 @@ class TabCommands(QObject):
         return self._tabs.currentWidget() if on_run else self._pages.currentWidget()
 
     def _actions(self, parent: QObject, widget: Callable[[], QWidget]) -> list[QAction]:
-        commands = {"Copy the n&umbers": self._copy, "Nu&mbers as CSV…": self._export, "&Help on this view": self._help}
+        commands = {
+            "Copy the n&umbers": self._copy,
+            "Copy as La&TeX": self._copy_latex,
+            "Nu&mbers as CSV…": self._export,
+            "&Help on this view": self._help,
+        }
         return [make_action(parent, text, "", partial(_with, do, widget)) for text, do in commands.items()]
 
     def _offer(self, widget: QWidget) -> None:
@@ -64,12 +73,22 @@ class TabCommands(QObject):
         return numbers
 
     def _copy(self, widget: QWidget) -> None:
-        def put(text: str) -> None:
-            QGuiApplication.clipboard().setText(text)
-            self._files.told.emit(Notice("info", "The numbers are on the clipboard.", fleeting=True))
-
         if numbers := self._numbers(widget):
-            run_in_background(self, numbers.text, put, self._files.report)
+            self._put(numbers.text, "The numbers are on the clipboard.")
+
+    def _copy_latex(self, widget: QWidget) -> None:
+        """Its table, as that is shown. A view with none gives its numbers."""
+        near = [self._steps] if widget is self._tabs.plots else [widget, *widget.findChildren(Table)]
+        table = next((each for each in near if isinstance(each, Table) and each.isVisible()), None)
+        if numbers := table.as_shown() if table else self._numbers(widget):
+            self._put(numbers.latex, "The table is on the clipboard, as LaTeX.")
+
+    def _put(self, text: Callable[[], str], saying: str) -> None:
+        def put(made: str) -> None:
+            QGuiApplication.clipboard().setText(made)
+            self._files.told.emit(Notice("info", saying, fleeting=True))
+
+        run_in_background(self, text, put, self._files.report)
 
     def _export(self, widget: QWidget) -> None:
         if numbers := self._numbers(widget):

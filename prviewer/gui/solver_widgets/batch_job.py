@@ -22,6 +22,7 @@ class BatchOrder:
     settings: Settings
     start_with: str | None = None
     workers: int | None = None
+    scheduler: str | None = None
 
     @property
     def summary(self) -> Path:
@@ -45,6 +46,7 @@ class BatchJob(QObject):
                 on_progress=reports.append,
                 should_stop=stop.is_set,
                 workers=order.workers,
+                scheduler=order.scheduler,
                 start_with=order.start_with,
             )
 

@@ -39,9 +39,9 @@ class Computations(QObject):
         """Add a run. It appears once it has a step to show."""
         self._refine_afresh(self._take_up(), settings, start)
 
-    def refine_beside(self, document: Document, settings: Settings) -> None:
-        """Add a run from the same start, with this one laid over it."""
-        self._refine_afresh(self._take_up(document), settings, document.result.start)
+    def refine_beside(self, document: Document, settings: Settings, start: Solution | None) -> None:
+        """Add a run, with this one laid over it."""
+        self._refine_afresh(self._take_up(document), settings, start)
         self._overlays_its_origin = True
 
     def refine_from_solver(self, settings: Settings, solver: str, parameters: str) -> None:
@@ -93,20 +93,22 @@ class Computations(QObject):
         workspace = self._workspace
         checkpointer = workspace.checkpoints.begin(run)
 
-        def record(step: Step) -> None:
-            run.record(step)
-            checkpointer.on_step(step)
-
-        def keep(known: Result) -> None:
-            run.known = known
-            checkpointer.on_proof(known)
-
         def work(control: Control) -> Result:
-            control.run = run
+            def record(step: Step) -> None:
+                run.record(step)
+                control.without_waiting = run.cut_off
+                checkpointer.on_step(step)
+
+            def keep(known: Result) -> None:
+                run.known = known
+                checkpointer.on_proof(known)
+
+            control.run, control.without_waiting = run, run.cut_off if run.steps else None
             with keeping_proofs(keep):
                 return refine(run.problem, origin, run.settings, on_step=record, should_stop=control.should_stop)
 
-        workspace.runner.start("Refining", work, partial(self._take, run, finished=True), workspace.fail)
+        take = partial(self._take, run, finished=True)
+        workspace.runner.start("Refining", work, take, workspace.fail, run.known.seconds if run.known else 0.0)
 
     def _show_progress(self, run: LiveRun) -> None:
         if run.title:
@@ -130,6 +132,8 @@ class Computations(QObject):
             workspace.shown_number = 0 if is_watched else workspace.shown_number
         history = run.history(result, finished) if is_new else document.history.extended(result, finished)
         grown = replace(document, history=history, has_run=True, unsaved=True)
+        for path, answer in document.answers:
+            grown = replace(grown, start=answer, start_source=path) if answer is run.start else grown
         if is_new and document.has_run:
             workspace.worked_on = workspace.shelf.add(replace(grown, session_path=None, given_name=""))
         else:

@@ -35,6 +35,8 @@ class Document:
     """The runs of a diagnosis."""
     number: int = 0
     given_name: str = ""
+    answers: tuple[tuple[Path, Solution], ...] = ()
+    """If several were opened together."""
 
     @property
     def result(self) -> Result:
@@ -54,7 +56,7 @@ class Document:
 
     @property
     def inputs(self) -> list[Path]:
-        return [path for path in (self.source, self.start_source, self.session_path) if path]
+        return [path for path in (self.source, self.start_source, self.session_path, *dict(self.answers)) if path]
 
     def with_result(self, **changes: Any) -> Document:
         return replace(self, history=replace(self.history, result=replace(self.result, **changes)))
@@ -74,7 +76,7 @@ class Document:
         auxiliary = auxiliary_histories(result.diagnosis)
         has_run = len(result.steps) > 1 or not (result.diagnosis and result.termination is Termination.INTERRUPTED)
         history = History.of(result, finished=has_run)  # a diagnosis may have been saved with no run
-        name = path.stem if path and path.stem != result.problem.name else ""
+        name = result.name or (path.stem if path and path.stem != result.problem.name else "")
         return Document(history, result.start, path, None, path, has_run, auxiliary=auxiliary, given_name=name)
 
 

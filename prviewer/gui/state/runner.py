@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from prviewer.gui.kit.background import OnError, run_in_background
 from prviewer.gui.state.history import History
 from prviewer.gui.state.late_columns import LateColumns
-from prviewer.model.activity import Moment, watching
+from prviewer.model.activity import Activity, Moment, watching
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result
 from prviewer.model.settings import Settings
@@ -24,6 +24,7 @@ _POLL_MILLISECONDS, _TICK_MILLISECONDS = 50, 250  # for new steps, and for the c
 _REST_PER_DRAWING = 19
 """After drawing a run's progress we rest this many times as long, so the run loses about a twentieth of its time."""
 _LONGEST_HOLD_SECONDS = 0.2  # a run waits no longer for a drawing, which a dialog may be holding up
+_PATIENCE_MILLISECONDS = 1500  # after Stop: the run's second for a last proof, and a little
 _LONGEST_REST_MILLISECONDS = 1000  # longer, and the plots no longer look live
 
 
@@ -47,6 +48,13 @@ class LiveRun:
     def history(self, result: Result, finished: bool) -> History:
         return History.of(result, self.title, finished, self.late)
 
+    def cut_off(self) -> Result:
+        """As an ended run."""
+        result, moments = self.so_far(), tuple(self.late.moments)
+        return replace(
+            result, activity=moments, seconds=max([result.seconds, *(each.seconds for each in moments[-1:])])
+        )
+
     def so_far(self) -> Result:
         known = self.known  # before the steps, which are then at least as new
         return Result.unfinished(self.problem, self.start, self.settings, self.steps[:], known)
@@ -55,7 +63,7 @@ class LiveRun:
 class Control:
     """All that the window and the computation share."""
 
-    def __init__(self, activity: str) -> None:
+    def __init__(self, activity: str, seconds: float = 0.0) -> None:
         self.activity = activity
         """What is being done, such as "Refining"."""
         self.run: LiveRun | None = None
@@ -64,9 +72,11 @@ class Control:
         self.resumed.set()
         self.drawn = threading.Event()
         self.drawn.set()
-        self.stage = ""
-        """What the computation last said it was doing."""
-        self._origin = time.monotonic()
+        self.moment, self.stage_began = Moment(seconds, Activity.PREPARING), seconds
+        """What the computation last said it was doing, with its last reading, and since when."""
+        self.without_waiting: Callable[[], Any] | None = None
+        """What stands in for the outcome if a stop goes unheard."""
+        self._origin = time.monotonic() - seconds
         self._held_since: float | None = None
 
     @property
@@ -75,10 +85,12 @@ class Control:
         return (self._held_since or time.monotonic()) - self._origin
 
     def note(self, moment: Moment) -> None:
-        self.stage = moment.stage.text
         if self.run is not None and not math.isnan(moment.seconds):
             self._origin = time.monotonic() - moment.seconds
             self.run.late.moments.append(moment)
+        if moment.stage is not self.moment.stage:
+            self.stage_began = self.seconds
+        self.moment = moment
 
     def should_stop(self) -> bool:
         """Blocks while the run is paused, and while its progress is drawn: sharing Python's lock would slow both."""
@@ -109,6 +121,7 @@ class Runner(QObject):
         self._ticker = QTimer(self, interval=_TICK_MILLISECONDS)
         self._ticker.timeout.connect(self.polled)
         self._moments_seen = 0
+        self._give_up: Callable[[], None] = self.abandon
 
     @property
     def running(self) -> bool:
@@ -128,15 +141,26 @@ class Runner(QObject):
         return self.control is not None and self.control.stopping
 
     def start(
-        self, activity: str, work: Callable[[Control], Any], on_done: Callable[[Any], object], on_error: OnError
+        self,
+        activity: str,
+        work: Callable[[Control], Any],
+        on_done: Callable[[Any], object],
+        on_error: OnError,
+        seconds: float = 0.0,
     ) -> None:
+        """The clock begins at `seconds`."""
         self.abandon()
-        control = self.control = Control(activity)
+        control = self.control = Control(activity, seconds)
 
         def watched() -> Any:
             with watching(control.note):
                 return work(control)
 
+        def give_up() -> None:
+            if control is self.control:
+                self._end(control, on_done, control.without_waiting()) if control.without_waiting else self.abandon()
+
+        self._give_up = give_up
         self._ticker.start()
         run_in_background(
             self,
@@ -153,8 +177,9 @@ class Runner(QObject):
         self.state_changed.emit()
 
     def stop(self) -> None:
-        """Ask the computation to end. Its result still arrives."""
+        """Ask the computation to end. Its result still arrives or, if that is slow to come, what it had reached."""
         if self.control is not None:
+            QTimer.singleShot(_PATIENCE_MILLISECONDS, self, self._give_up)
             self.control.stopping = True
             self.control.resumed.set()
             self.state_changed.emit()

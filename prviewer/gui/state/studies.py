@@ -32,19 +32,13 @@ def check(workspace: Workspace, of_start: bool, on_done: Callable[[Checked], obj
     assert document
     start = document.result.start if of_start else None
 
-    def work(control: Control) -> Checked | None:
-        def listen(_: float) -> None:
-            if control.should_stop():
-                raise KeyboardInterrupt
+    def work(control: Control) -> Checked:
+        problem, point = completed(document.problem, start) if start else (document.problem, None)
+        found = audit_point(problem, point) if point else audit(problem, document.result, control.should_stop)
+        level, verdict = _verdict(found, is_run=start is None)
+        return Checked(_subject(document, of_start), level, verdict, audit_report(problem, found))
 
-        with suppress(KeyboardInterrupt), clock.listening(listen):
-            problem, point = completed(document.problem, start) if start else (document.problem, None)
-            found = audit_point(problem, point) if point else audit(problem, document.result, control.should_stop)
-            level, verdict = _verdict(found, is_run=start is None)
-            return Checked(_subject(document, of_start), level, verdict, audit_report(problem, found))
-        return None
-
-    _study(workspace, "Checking", work, on_done)
+    study(workspace, "Checking", work, on_done)
 
 
 def find_exact(workspace: Workspace, on_done: Callable[[Exact], object]) -> None:
@@ -61,7 +55,7 @@ def find_exact(workspace: Workspace, on_done: Callable[[Exact], object]) -> None
         on_done(exact)
 
     unhurried = document.with_result(seconds=0.0).result  # the run may have used up its time limit
-    _study(
+    study(
         workspace,
         "Seeking exact points",
         lambda control: certify(unhurried, should_stop=control.should_stop).exact,
@@ -69,17 +63,30 @@ def find_exact(workspace: Workspace, on_done: Callable[[Exact], object]) -> None
     )
 
 
-def _study(
-    workspace: Workspace, activity: str, work: Callable[[Control], Any], on_done: Callable[[Any], object]
+def study(
+    workspace: Workspace,
+    activity: str,
+    work: Callable[[Control], Any],
+    on_done: Callable[[Any], object],
+    document: Document | None = None,
 ) -> None:
     """Stop ends it, and then its answer is dropped."""
+
+    def attempt(control: Control) -> tuple[Any, bool]:
+        def listen(_: float) -> None:
+            if control.should_stop():
+                raise KeyboardInterrupt
+
+        with suppress(KeyboardInterrupt), clock.listening(listen):
+            return work(control), control.stopping
+        return None, True
 
     def finish(outcome: tuple[Any, bool]) -> None:
         answer, stopped = outcome
         workspace.told.emit(Notice("info", f"{activity} was stopped.", fleeting=True)) if stopped else on_done(answer)
 
-    workspace.take_up(only_studying=True)
-    workspace.runner.start(activity, lambda control: (work(control), control.stopping), finish, workspace.fail)
+    workspace.take_up(document, only_studying=True)
+    workspace.runner.start(activity, attempt, finish, workspace.fail)
 
 
 def _subject(document: Document, of_start: bool) -> str:

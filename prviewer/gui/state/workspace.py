@@ -119,7 +119,9 @@ class Workspace(QObject):
         self.changed.emit()
 
     def rename(self, number: int, name: str) -> None:
-        self.shelf.put(replace(self.shelf[number], given_name=name))
+        document = self.shelf[number]
+        is_news = document.has_run and name != document.given_name
+        self.shelf.put(replace(document, given_name=name, unsaved=document.unsaved or is_news))
         self.changed.emit()
 
     def remove(self, number: int) -> None:

@@ -14,6 +14,7 @@ from prviewer.method.cones.layout import ConeLayout
 from prviewer.method.cones.product import join
 from prviewer.method.kkt.nt_scaling import NTScaling
 from prviewer.method.kkt.solver import KKTSolver
+from prviewer.model import activity
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
 from prviewer.numerics import clock
@@ -80,6 +81,7 @@ class _Chord:
             last, error = error, self._step(bits, complementary=True)
             if error > last - _LEAST_GAIN:
                 return None
+            activity.report(activity.Gauge.ERRORS_LEFT, 2.0 ** min(error - self._gap_bits, 0))
             if error < 2 * shown and error > enough:
                 shown = error
                 on_step(round(bits * math.log10(2)))

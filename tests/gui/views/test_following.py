@@ -13,7 +13,7 @@ from prviewer.analysis.findings.finding import ViewKey
 from prviewer.formats.reading import read_problem, read_solution
 from prviewer.gui.kit.background import finish_background_work
 from prviewer.gui.kit.theme import DARK, LIGHT
-from prviewer.gui.plots.pictures import picture
+from prviewer.gui.plots.pictures import Page, picture
 from prviewer.gui.views import VIEWS, spectra
 from prviewer.gui.views.spectra import SpectraView
 from prviewer.method.solve import refine
@@ -55,7 +55,7 @@ def test_each_view_takes_any_run_in_either_theme(opened, view_class, real_run):
         view.key in (ViewKey.PLATEAU, ViewKey.EXACT)
     ) and view.minimumSizeHint().width() <= 500
     for plot in view.plots():
-        assert picture([plot], ".svg")().startswith(b"<?xml")
+        assert picture([plot], ".svg", Page())().startswith(b"<?xml")
     unconstrained = problem_of([("psd", 2)], np.eye(2), [], [])
     odd_runs = [
         every_kind(),

@@ -17,6 +17,8 @@ from prviewer.gui.plots import pictures
 
 def export(user, entry, path):
     getattr(user.window.menus.exports, entry).trigger()
+    if entry == "plots":
+        user.window.menus.exports.page_form.accept()
     user.choose(path)
     return path
 
@@ -47,7 +49,7 @@ def test_plots_leave_in_the_light_theme_as_they_are_arranged(new_user, session, 
     assert {LIGHT.background, LIGHT.primal, LIGHT.dual} <= found and DARK.background not in found
     replaying.page.plots.enlarge(2)
     texts = svg_texts(export(replaying, "plots", tmp_path / "one.svg"))
-    assert {"DIMACS errors", "1e-16", "gap"} <= texts and "Bracket" not in texts
+    assert {"DIMACS errors", "10⁻¹⁶", "gap"} <= texts and "Bracket" not in texts
     replaying.window.menus.exports.copy_plots.trigger()
     assert LIGHT.primal in colours(QGuiApplication.clipboard().image())
     assert not export(replaying, "plots", tmp_path / "plots.gif").exists() and ".png or .svg" in replaying.told

@@ -88,10 +88,12 @@ def test_everything_fits_a_small_screen(replaying):
 def test_the_form_offers_every_setting_and_follows_the_preset(qtbot):
     form = SettingsForm()
     qtbot.addWidget(form)
-    assert set(form.fields) == set(DECLARATIONS) and form.settings() == prviewer.Settings()
-    form.fields["preset"].setCurrentText("paper")
+    assert {*form.fields, "preset", "forecast"} == set(DECLARATIONS) and form.settings() == prviewer.Settings()
+    form.method.setCurrentText("Bisection")
+    assert form.settings() == prviewer.Settings(forecast=False)
+    form.method.setCurrentIndex(2)
     assert form.settings().tolerance == 1e-12 and form.fields["tolerance"].placeholderText() == "1e-12"
-    unusual = prviewer.Settings(tolerance=1e-16, preset="paper", time_limit_seconds=0, max_probes=30, forecast=False)
+    unusual = prviewer.Settings(tolerance=1e-16, preset="paper", time_limit_seconds=0, max_probes=30)
     form.set_settings(unusual)
     assert form.settings() == unusual and form.advanced.isChecked()
 

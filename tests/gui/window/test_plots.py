@@ -27,6 +27,8 @@ def drawn(result):
     history = History.of(result)
     history.catch_up()
     with pictures.staged_plots(history) as plots:
+        plots.resize(1100, 680)
+        plots.settle()
         pictures.image(plots.plots)
         return [SimpleNamespace(figure=plot.figure, area=plot.area) for plot in plots.plots]
 

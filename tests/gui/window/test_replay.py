@@ -145,6 +145,6 @@ def test_other_sessions_are_laid_over_with_their_differences(replaying, finished
     assert user.figures()[2]["B: cold"].y.tolist() == [step.quality.worst_error for step in other.steps]
     user.click(user.window.banner.offer_buttons[0])
     rows = [texts(table, row) for row in range(table.model().rowCount())]
-    assert table.isVisible() and ["Model", "auto", "dual"] in rows
+    assert table.isVisible() and ["Probe model", "auto", "dual"] in rows
     user.window.menus.end_comparison.trigger()
     assert "B: cold" not in user.figures()[2] and user.page.plots.isVisible()

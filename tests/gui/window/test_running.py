@@ -54,7 +54,7 @@ def test_the_start_is_reported_before_any_run(user):
 def test_the_form_decides_the_settings_and_the_start(user):
     user.open_example()
     user.fill("tolerance", "1e-10")
-    user.page.settings_form.fields["model"].setCurrentText("dual")
+    user.page.settings_form.fields["model"].setCurrentText("y only")
     user.page.start_chooser.choose(NOTHING)
     user.key(Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
     user.settle()

@@ -51,7 +51,7 @@ def test_run_adds_a_run_a_click_shows_one_and_a_tick_overlays_it(user):
     user.run()
     second = user.result
     assert user.dialog() is None and second.start is None
-    assert listed(user) == [("from sos.sol, tol 1e-16", "✓ optimal"), ("from nothing, tol 1e-10", "✓ optimal")]
+    assert listed(user) == [("from sos.sol, tol 1e-16", "✓ optimal"), ("cold start, tol 1e-10", "✓ optimal")]
 
     tick(user, 0)
     curve, runs = user.figures()[2]["A: from sos.sol, tol 1e-16"], user.page.run_list
@@ -61,7 +61,7 @@ def test_run_adds_a_run_a_click_shows_one_and_a_tick_overlays_it(user):
 
     show(user, 0)
     assert user.result is first and user.page.settings_form.settings().tolerance == 1e-16
-    assert user.figures()[2]["B: from nothing, tol 1e-10"].style.colour == run_colour(1)
+    assert user.figures()[2]["B: cold start, tol 1e-10"].style.colour == run_colour(1)
     tick(user, 1)
     assert not user.workspace.overlays
     user.key(Qt.Key.Key_L, Qt.KeyboardModifier.ControlModifier)
@@ -116,11 +116,11 @@ def test_a_run_is_renamed_and_removed(replaying, finished):
 
 def test_comparing_the_presets_is_one_command_and_reaches_the_report(user, tmp_path):
     user.open_example("control")
-    user.actions.compare_presets.trigger()
-    user.until(lambda: listed(user) == [("default", "✓ optimal"), ("paper", "✓ optimal")])
+    user.actions.again.trigger()
+    user.until(lambda: listed(user) == [("fast", "✓ optimal"), ("published", "✓ optimal")])
     user.settle()
     rows, results = compared(user), [user.result, user.workspace.overlays[0].result]
-    assert (rows["Preset"], rows["Forecast"]) == (["paper", "default"], ["off", "on"])
+    assert rows["Method"] == ["Kanoh–Yoshise, as published", "Fast"]
     drawn = [len(scaling_history(result).steps) for result in results]
     assert list(map(int, rows["Rescalings"])) == drawn == [result.rescalings for result in results]
 
@@ -130,7 +130,7 @@ def test_comparing_the_presets_is_one_command_and_reaches_the_report(user, tmp_p
     copied = {
         name: cells for name, *cells in csv.reader(io.StringIO(QGuiApplication.clipboard().text()), delimiter="\t")
     }
-    assert copied["Run"] == ["B: paper", "A: default"]
+    assert copied["Run"] == ["B: published", "A: fast"]
     assert all(Decimal(cell) <= EXAMPLES["control"].optimum for cell in copied["Lower bound"])
 
     user.window.tab_commands.export.trigger()
@@ -147,17 +147,9 @@ def test_comparing_the_presets_is_one_command_and_reaches_the_report(user, tmp_p
     both = report("both.html")
     tick(user, 0)
     alone = report("alone.html")
-    assert "<th>B: paper</th><th>A: default</th>" in both and "Comparison" not in alone
+    assert "<th>B: published</th><th>A: fast</th>" in both and "Comparison" not in alone
     assert both[both.index("<img") :][:50_000] != alone[alone.index("<img") :][:50_000]
-    assert "<th>Forecast</th><td>False</td>" in alone
-
-
-def test_the_papers_preset_unticks_the_forecast_and_gives_it_back(user):
-    fields = user.page.settings_form.fields
-    fields["preset"].setCurrentText("paper")
-    assert not (fields["forecast"].isChecked() or fields["forecast"].isEnabled())
-    fields["preset"].setCurrentText("default")
-    assert fields["forecast"].isChecked() and fields["forecast"].isEnabled()
+    assert "<th>Method</th><td>Kanoh–Yoshise, as published</td>" in alone
 
 
 def test_a_run_of_other_data_is_overlaid_only_under_a_warning(replaying, finished, session, tmp_path):

@@ -1,6 +1,7 @@
 """A plot's axes: what they span, their ticks, and their painting."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from prviewer.gui.kit.labels import small_font
 from prviewer.gui.kit.plot.scale import Scale
 from prviewer.gui.kit.theme import Theme, translucent
 
+_EXPONENT, _RAISED = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?)e([-+]?\d+)\b"), str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -37,6 +39,9 @@ class Axis:
     widest: str = "−1e-000"
     """The label that a y axis has room for."""
     shown: bool = True
+    in_print: bool = False
+    title: str = ""
+    """Its label in print, if the screen has no room for one."""
 
 
 def numbered(label: str, first: float, last: float) -> Axis:
@@ -49,7 +54,16 @@ def timeline(first: float, last: float, in_seconds: bool) -> Axis:
     """Of seconds, or else of steps or iterations."""
     last = max(last, first + (1e-3 if in_seconds else 1))
     span = first - 0.03 * (last - first), last + 0.03 * (last - first)
-    return Axis(span=span, text="{:.10g} s".format) if in_seconds else Axis(span=span, whole=True)
+    return (
+        Axis(span=span, text="{:.10g} s".format, title="time")
+        if in_seconds
+        else Axis(span=span, whole=True, title="step")
+    )
+
+
+def typeset(text: str) -> str:
+    """With 1e-8 as 10⁻⁸, and 2.5e3 as 2.5×10³."""
+    return _EXPONENT.sub(lambda at: f"{at[1]}×" * (at[1] != "1") + "10" + str(int(at[2])).translate(_RAISED), text)
 
 
 def ticks(axis: Axis, scale: Scale, apart: float) -> dict[float, str]:
@@ -67,7 +81,10 @@ def ticks(axis: Axis, scale: Scale, apart: float) -> dict[float, str]:
         for power in range(math.ceil(nearest / decades) * decades, math.floor(furthest) + 1, decades):
             text = f"1e{power}" if power else "1"
             labels |= {10.0**power: axis.plus + text} | ({-(10.0**power): "−" + text} if axis.signed else {})
-    return {value: text for value, text in (labels or {}).items() if scale.low <= scale.place(value) <= scale.high}
+    written = typeset if axis.in_print else str
+    return {
+        value: written(text) for value, text in (labels or {}).items() if scale.low <= scale.place(value) <= scale.high
+    }
 
 
 def paint_axes(painter: QPainter, box: QRectF, x: tuple[Axis, Scale], y: tuple[Axis, Scale], theme: Theme) -> None:
@@ -87,6 +104,8 @@ def paint_axes(painter: QPainter, box: QRectF, x: tuple[Axis, Scale], y: tuple[A
     painter.drawLine(QLineF(box.left() - 1, box.top(), box.left() - 1, box.bottom()))
     painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()))
     if x_axis.shown:
+        if x_axis.title and not x_axis.label:
+            painter.drawText(QRectF(0, box.bottom() + 3, box.left() - 5, line), _RIGHT, x_axis.title)
         for value, text in ticks(x_axis, x_scale, 44 if x_axis.whole else 64).items():
             painter.drawText(QRectF(float(x_scale.pixels(value)) - 60, box.bottom() + 3, 120, line), _CENTRED, text)
         painter.drawText(QRectF(box.left(), box.bottom() + 3 + line, box.width(), line), _CENTRED, x_axis.label)

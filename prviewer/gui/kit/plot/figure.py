@@ -13,7 +13,7 @@ from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPixmap, QTransform
 
-from prviewer.gui.kit.plot.axes import Axis
+from prviewer.gui.kit.plot.axes import Axis, typeset
 from prviewer.gui.kit.theme import Theme
 from prviewer.numerics.numbers import Floats
 
@@ -120,6 +120,12 @@ class Figure:
         traces = [each for each in self.traces if hidden.isdisjoint((each.label, each.kind))]
         rules = [each for each in self.rules if each.label not in hidden]
         return replace(self, traces=[each for each in traces if np.isfinite(each.y).any()], rules=rules)
+
+    def in_print(self) -> Figure:
+        """With a title on each axis, and powers of ten."""
+        x = replace(self.x, in_print=True, label=(self.x.label or self.x.title) * self.x.shown)
+        y = replace(self.y, in_print=True, label=self.y.label or self.y.title or self.title.lower())
+        return replace(self, note=typeset(self.note), x=x, y=replace(y, widest=f"{y.widest}00"))
 
     def extremes(self, axis: str) -> Floats:
         """Of the finite values along "x" or "y": the least, the greatest, and the nearest to zero but zero."""

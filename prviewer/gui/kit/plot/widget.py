@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from prviewer.gui.kit.glossary import explained
@@ -23,6 +34,12 @@ from prviewer.gui.kit.theme import LIGHT, Theme, translucent
 _REACH = 30  # pixels within which the pointer picks a dot
 _MOST_DECADES = 700  # doubles have no more
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+_WAYS = {
+    Qt.Key.Key_Left: QPointF(1, 0),
+    Qt.Key.Key_Right: QPointF(-1, 0),
+    Qt.Key.Key_Up: QPointF(0, 1),
+    Qt.Key.Key_Down: QPointF(0, -1),
+}
 
 
 class Plot(QWidget):
@@ -126,10 +143,17 @@ class Plot(QWidget):
         distances = np.hypot(area.x.pixels(xs) - area.x.pixels(x), area.y.pixels(ys) - area.y.pixels(y))
         return int(np.nanargmin(distances)) if (distances < _REACH).any() else None
 
-    def paint(self, painter: QPainter) -> None:
-        """All that the widget shows, on any device."""
-        self.paint_figure(painter, area := self.area)
-        self._paint_cursors(painter, area)
+    @contextmanager
+    def in_print(self, size: QSize) -> Iterator[None]:
+        """For a moment it has this size, and its figure as a paper wants it."""
+        before, figure = self.size(), self._whole
+        self.display(figure.in_print())
+        self.resize(size)
+        try:
+            yield
+        finally:
+            self.resize(before)
+            self.display(figure)
 
     def paint_figure(self, painter: QPainter, area: PlotArea) -> None:
         figure, theme = self.figure, self.theme
@@ -175,6 +199,16 @@ class Plot(QWidget):
     def wheelEvent(self, event: QWheelEvent) -> None:
         factor = 1.02 ** (-event.angleDelta().y() / 8)
         self._move(self._axes_at(event.position()), event.position(), QPointF(factor, factor), QPointF())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Plus and minus zoom, and the arrows pan with Shift."""
+        box, shifted = self.area.box, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        if factor := {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text()):
+            self._move(self._zooms, box.center(), QPointF(factor, factor), QPointF())
+        elif shifted and (way := _WAYS.get(Qt.Key(event.key()))):
+            self._move(self._zooms, box.center(), QPointF(1, 1), way * (box.width() / 8))
+        else:
+            event.ignore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._held_at, self._is_click = event.position(), event.button() == _LEFT
