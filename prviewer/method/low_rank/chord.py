@@ -21,7 +21,7 @@ from prviewer.numerics.sparse_spectrum import lowest
 
 _PENALTY, _SHIFT = 1e10, 1e-10
 _MOST_MARGIN = 1e-13  # a first step towards a larger one could leave the reach of one factorisation
-_PATIENCE = 3
+_PATIENCE = 4  # steps that do not halve the residuals
 _RETRIES = 1, 1e-3, 1e-6
 """A pair is offered once its residuals are within so much of its margins."""
 
@@ -96,7 +96,7 @@ def _steps(descent: Descent, shifts: Floats, margins: Floats, digits: int) -> It
         gradient, h = gradient / size, h / size
         excesses = size / margins * [30 * np.linalg.norm(h), 4 * np.linalg.norm(inverse @ gradient)]
         yield _Iterate(v, y, excesses)
-        before, idle = (size, 0) if size < before / 2 else (before, idle + 1)
+        before, idle = size, idle + (not size < before / 2)
         right = np.concatenate([gradient.ravel(), np.zeros(len(h))])
         step = newton.solve(right, h, max(0.3 / excesses.max(), 1e-6) if excesses.max() > 3 else 0.1)
         w = tangent.multipliers(right + newton.curve(step))

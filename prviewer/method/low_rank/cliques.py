@@ -22,7 +22,7 @@ _ACCURACY = 1e-10
 _MOST_STEPS, _PATIENCE = 120, 40
 _REGULARISATION = 4e-15, 1e-11
 """Of the diagonal: to keep pivots positive, and with long rows, to keep their Schur complement within doubles."""
-_WELL_INSIDE = 1e-2
+_WELL_INSIDE = 1e-3
 _TO_THE_BOUNDARY = 0.95
 
 Stacks = list[Floats]
@@ -72,8 +72,7 @@ class CliquePath:
         self._ordering = Ordering(np.argsort(np.append(times, last)[~self._is_long], kind="stable"))
         self.x, self.y = 10.0 * (keys // order == keys % order), np.zeros(quadratic.m)
         self.s = [1000 * np.tile(np.eye(len(rows.T)), (len(rows), 1, 1)) for rows in stacks]
-        self._inner_x: Floats | None = None
-        self._inner_y: Floats | None = None
+        self._inner_xs, self._inner_ys, self._ordering_of_z = list[Floats](), list[Floats](), Ordering()
         self._degree, self.error = int(sizes.sum()), np.inf
 
     def steps(self) -> Iterator[None]:
@@ -147,11 +146,10 @@ class CliquePath:
         misses = np.linalg.norm(b - a @ self.x), np.linalg.norm(self._c - a.T @ self.y - z)
         sizes = 1 + np.linalg.norm(b), 1 + np.linalg.norm(self._c)
         self.error = float(max(self.x @ z / (1 + abs(b @ self.y)), *np.divide(misses, sizes)))
-        if self.error < 1 and self._inner_x is None:
+        if self.error < 1:
             room = min(np.linalg.eigvalsh(each).min() for each in self._on_cliques(self.x))
-            self._inner_x = self.x if misses[0] < _WELL_INSIDE * room else None
-        if self.error < 1 and self._inner_y is None:
-            self._inner_y = self.y if definite_factors(self.quadratic.slack(self.y), Ordering()) else None
+            self._inner_xs += [self.x] * bool(misses[0] < _WELL_INSIDE * room)
+            self._inner_ys += [self.y] * bool(definite_factors(self.quadratic.slack(self.y), self._ordering_of_z))
 
     def factor(self) -> Floats:
         """Its rank is where X outweighs Z."""
@@ -161,11 +159,11 @@ class CliquePath:
             rank = max(rank, int((values > (vectors * (s @ vectors)).sum(1)).sum(1).max()))
         return self._completed(stacks, rank)
 
-    def inner(self) -> Inner | None:
-        """The first of each side that was well inside the cone."""
-        if self._inner_x is None or self._inner_y is None:
+    def inner(self, which: int) -> Inner | None:
+        """Of each side's iterates that were well inside the cone, the first (0) or the last (-1)."""
+        if not (self._inner_xs and self._inner_ys):
             return None
-        x, y, d = self._inner_x, self._inner_y, np.full(self.quadratic.order, np.inf)
+        x, y, d = self._inner_xs[which], self._inner_ys[which], np.full(self.quadratic.order, np.inf)
         for rows, stack in zip(self._rows, stacks := self._on_cliques(x), strict=True):
             np.minimum.at(d, rows, np.linalg.eigvalsh(stack)[:, :1] / 2)
         lowered = [

@@ -85,7 +85,8 @@ class Descent:
 
     def _step(self, tangent: Tangent, z: Any, curved: Any, gradient: Floats, h: Floats) -> bool:
         """Whether any step descends."""
-        shift = self.shift
+        shift, scalars = self.shift, self.quadratic.pattern.diagonal[self.quadratic.pattern.scalars]
+        curved.data[scalars] = np.abs(curved.data[scalars])  # so that no one scalar calls for a shift of all
         while shift < 1e12 and gradient.any():
             newton = Newton(tangent, curved, shift)
             step = newton.solve(gradient, 0 * h, 0.1)

@@ -7,7 +7,7 @@ import numpy as np
 from prviewer.method.conclusion import is_answered
 from prviewer.method.evidence import Evidence
 from prviewer.method.low_rank.chord import towards_inner, with_margins
-from prviewer.method.low_rank.cliques import CliquePath
+from prviewer.method.low_rank.cliques import CliquePath, Inner
 from prviewer.method.low_rank.descent import Descent
 from prviewer.method.low_rank.newton import Work
 from prviewer.method.low_rank.quadratic import Quadratic
@@ -24,6 +24,7 @@ from prviewer.numerics.numbers import Floats
 
 _ROOM_TO_MEND = 1e-4  # of the tolerance: the residual is that much smaller again than the diagonal that mends it
 _NEAR = 1e-5  # the error from which the next method may take over
+_ACCURATE = 1e-10  # and that which a small move towards the interior can make good
 _PROGRESS = 100  # the fall of the error on the cliques that is worth a step of the run
 
 
@@ -61,15 +62,21 @@ def _finish(evidence: Evidence, descent: Descent, path: CliquePath | None = None
     wide = 20 * max(descent.error, 1e-15) * quadratic.value_unit * float(np.vdot(descent.v, descent.v))
     digits, where = digits_for(tolerance * _ROOM_TO_MEND), "on a factor"
 
-    def pairs() -> Iterator[Solution]:
-        yield from with_margins(descent, narrow, digits)
-        if path is not None and (inner := path.inner()) is not None:
-            y = inner.y * path.quadratic.y_units / quadratic.y_units
-            yield from towards_inner(descent, narrow, digits, inner._replace(y=y))
-        for gap in (wide, 1000 * wide):
-            yield from with_margins(descent, gap, digits)
+    def inners(*which: int) -> Iterator[Inner]:
+        for inner in filter(None, map(path.inner, which)) if path else ():
+            yield inner._replace(y=inner.y * (path or descent).quadratic.y_units / quadratic.y_units)
 
-    if not (descent.error < _NEAR and any(map(evidence.offer_factored, pairs()))):
+    def pairs() -> Iterator[Solution]:
+        """From the narrowest bounds to the widest."""
+        if descent.error < _NEAR:
+            yield from with_margins(descent, narrow, digits)
+        for inner in inners(0) if descent.error < _ACCURATE else ():
+            yield from towards_inner(descent, narrow, digits, inner)
+        for gap in (wide, 1000 * wide) if descent.error < _NEAR else ():
+            yield from with_margins(descent, gap, digits)
+        yield from (_point(quadratic, *inner) for inner in inners(-1, 0))
+
+    if not any(map(evidence.offer_factored, pairs())):
         return Status.STALLED
     if path is not None:
         where = f"on {len(problem.pattern.clique_tree[0]):,} cliques, and then {where}"
@@ -81,8 +88,12 @@ def _record(
     evidence: Evidence, kind: StepKind, quadratic: Quadratic, v: Floats, y: Floats, least: float | None = None
 ) -> None:
     """`least` is the least eigenvalue of the scaled Z, if that is known."""
-    problem, units = evidence.problem, quadratic.v_units
-    x = Factored(problem.blocks, DD.of(v * units[:, None]), DD.zeros(len(units)))
-    point = Solution.of_factor(x, DD.of(y * quadratic.y_units))
+    point, units = _point(quadratic, v, np.zeros(len(v)), y), quadratic.v_units
     least = None if least is None or np.ptp(units) else least * quadratic.value_unit / units[0] ** 2
-    evidence.log.record(kind, point, measure(problem, point, (None, least)))
+    evidence.log.record(kind, point, measure(evidence.problem, point, (None, least)))
+
+
+def _point(quadratic: Quadratic, v: Floats, d: Floats, y: Floats) -> Solution:
+    units = quadratic.v_units
+    x = Factored(quadratic.pattern.problem.blocks, DD.of(v * units[:, None]), DD.of(d * units**2))
+    return Solution.of_factor(x, DD.of(y * quadratic.y_units))
