@@ -22,6 +22,7 @@ from prviewer.numerics.sparse_spectrum import lowest
 _PENALTY, _SHIFT = 1e10, 1e-10
 _MOST_MARGIN = 1e-13  # a first step towards a larger one could leave the reach of one factorisation
 _PATIENCE = 4  # steps that do not halve the residuals
+_SETTLED = 1e5
 _RETRIES = 1, 1e-3, 1e-6
 """A pair is offered once its residuals are within so much of its margins."""
 
@@ -97,6 +98,8 @@ def _steps(descent: Descent, shifts: Floats, margins: Floats, digits: int) -> It
         excesses = size / margins * [30 * np.linalg.norm(h), 4 * np.linalg.norm(inverse @ gradient)]
         yield _Iterate(v, y, excesses)
         before, idle = size, idle + (not size < before / 2)
+        if excesses[1] < min(excesses[0], 1) / _SETTLED:  # more would only drift along the optimal face
+            gradient *= 0
         right = np.concatenate([gradient.ravel(), np.zeros(len(h))])
         step = newton.solve(right, h, max(0.3 / excesses.max(), 1e-6) if excesses.max() > 3 else 0.1)
         w = tangent.multipliers(right + newton.curve(step))

@@ -14,14 +14,14 @@ from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse_spectrum import lowest
 from prviewer.numerics.superlu import Ordering
 
-_FIRST_RANK = 8
+_FIRST_RANKS = 6, 20  # between these, the root of the largest clique's order is a fair guess
 _FIRST_PENALTY, _MOST_PENALTY = 1.0, 1e8
 _ACCURACY = 1e-12
 _MOST_TURNS = 3
 _NEAR = 1e-8  # a gradient at which Z's null space shows
 _STEPS_A_ROUND, _PATIENCE = 15, 10
 _DEAD = 1e-7, 1e-3  # a column's share of the largest; between these, the error decides
-_LENGTHS = 1, 1 / 2, 1 / 4, 1 / 16
+_LENGTHS = 1, 1 / 2, 1 / 4, 1 / 16, 1 / 64
 _CORRECTIONS = 8
 
 
@@ -30,13 +30,14 @@ class Descent:
         self.work, self.quadratic = work, work.quadratic
         self.y = np.zeros(self.quadratic.m) if y is None else y
         if v is None:
-            self.v = np.random.default_rng(0).standard_normal((self.quadratic.order, _FIRST_RANK)) / _FIRST_RANK**0.5
+            rank = int(np.clip(1.2 * np.sqrt(work.fill.max()), *_FIRST_RANKS))
+            self.v = np.random.default_rng(0).standard_normal((self.quadratic.order, rank)) / rank**0.5
             self.error, self.penalty = 1.0, _FIRST_PENALTY
         else:
             self.v = v
             self.error = float(np.clip(self._size(self.quadratic.residual(v)), 1e-8, 1))
             self.penalty = min(1 / self.error, _MOST_PENALTY / 100)
-        self.shift, self.least = self.error, 0.0
+        self.shift, self.radius, self.least = self.error, np.inf, 0.0
         self._orderings = [Ordering() for _ in self.quadratic.pattern.components]
         self._compress()
 
@@ -58,6 +59,7 @@ class Descent:
             best, idle = (self.error, 0) if self.error < best / 2 else (best, idle + (3 if best < _NEAR else 1))
             if directions.shape[1]:
                 self._raise_rank(z, directions)
+            self.radius = np.inf if directions.shape[1] else self.radius
             if infeasibility > self.error / 100:
                 self.penalty = min(10 * self.penalty, _MOST_PENALTY)
 
@@ -89,7 +91,7 @@ class Descent:
         curved.data[scalars] = np.abs(curved.data[scalars])  # so that no one scalar calls for a shift of all
         while shift < 1e12 and gradient.any():
             newton = Newton(tangent, curved, shift)
-            step = newton.solve(gradient, 0 * h, 0.1)
+            step = newton.solve(gradient, 0 * h, 0.1, self.radius)
             gain, change = -float(gradient @ step), step[: self.v.size].reshape(self.v.shape)
             for length in _LENGTHS if gain > 0 and (newton.is_convex or not newton.is_direct) else ():
                 moved, foretold = self.v + length * change, h + length * (tangent.jacobian @ change.ravel())
@@ -97,10 +99,12 @@ class Descent:
                     moved, foretold = self._corrected(newton, moved, foretold, length * gain)
                 moved = self._retracted(moved, foretold, length * gain)
                 if (found := self._gain(z, self.v, moved, h) + self._noise) > length * gain / 10:
+                    size = length * float(np.linalg.norm(step))
+                    self.radius = max(self.radius, 2 * size) if length == 1 and found > gain / 3 else size
                     factor = 2 if length < 1 or not newton.is_convex else 1 / 5 if found > gain / 3 else 1
                     self.v, self.shift = moved, max(shift * factor, 10 * _ACCURACY)
                     return True
-            shift *= 4
+            shift = max(4 * shift, float(np.linalg.norm(gradient)) / self.radius / 10)
         return False
 
     @property

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from prviewer.model.pattern import Pattern
 from prviewer.method.low_rank.quadratic import Quadratic
 from prviewer.method.status import TooLarge
 from prviewer.numerics import clock
@@ -25,6 +26,11 @@ _MOST_ITERATIONS = 3000
 def factorising_cost(counts: Any) -> float:
     """In seconds of an ordinary core, as all costs here are, from the entries in each column of the factor."""
     return float(2e-3 + 6e-7 * len(counts) + 8e-8 * counts.sum() + 4e-10 * np.square(counts, dtype=float).sum())
+
+
+def gram_cost(pattern: Pattern) -> float:
+    """Of a factorisation in which the constraints that share an entry make a dense block."""
+    return factorising_cost(np.arange(np.bincount(pattern.data()[1].columns).max(initial=0)))
 
 
 class Work:
@@ -88,12 +94,12 @@ class Newton:
     def curve(self, vector: Floats) -> Floats:
         return np.concatenate([(self.z @ vector[: self.size].reshape(self.shape)).ravel(), vector[self.size :]])
 
-    def solve(self, gradient: Floats, h: Floats, accuracy: float) -> Floats:
-        """The step that minimises the quadratic model."""
+    def solve(self, gradient: Floats, h: Floats, accuracy: float, radius: float = np.inf) -> Floats:
+        """The step that minimises the quadratic model. Conjugate gradients stop early, once they pass the radius."""
         if self.is_direct:
             return self._directly(gradient, h)
         normal = self.tangent.spread(self.tangent.solve_gram(-h))
-        return normal + self._by_conjugate_gradients(-gradient - self.curve(normal), accuracy)
+        return normal + self._by_conjugate_gradients(-gradient - self.curve(normal), accuracy, radius)
 
     @cached_property
     def _factors(self) -> Any:
@@ -131,14 +137,14 @@ class Newton:
 
         return apply
 
-    def _by_conjugate_gradients(self, right: Floats, accuracy: float) -> Floats:
+    def _by_conjugate_gradients(self, right: Floats, accuracy: float, radius: float) -> Floats:
         work, project, precondition = self.work, self.tangent.project, self._preconditioner
         plain = 5e-5 + 1e-9 * (self.shape[1] * self.z.nnz + 2 * self.tangent.jacobian.nnz + 6 * self.size)
         dearer = 2 * plain + 3e-9 * self.shape[1] * work.fill.sum()
         cost, residual = dearer if precondition else plain, project(project(right))
         step, direction, before = np.zeros(len(right)), np.zeros(len(right)), 1.0
         goal, count = accuracy**2 * (residual @ residual), 0
-        while residual @ residual > goal and count < _MOST_ITERATIONS:
+        while residual @ residual > goal and count < _MOST_ITERATIONS and step @ step < radius**2:
             work.spend(cost)
             eased = precondition(residual) if precondition else residual
             product, count = float(residual @ eased), count + 1

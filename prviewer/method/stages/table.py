@@ -79,12 +79,12 @@ def _may_have_low_rank(evidence: Evidence) -> bool:
     is_suited = problem.is_large_and_sparse or (given and given.factored and has_pattern(problem.blocks))
     if not (is_suited and problem.m and problem.exact) or evidence.faces.links or evidence.rays:
         return False
-    from prviewer.method.low_rank.newton import factorising_cost
+    from prviewer.method.low_rank.newton import factorising_cost, gram_cost
 
     asks_for_dense = not _may_pivot(evidence) or (evidence.log.settings.data == "rounded" and problem.looks_rounded)
     if (fill := problem.pattern.fill) is None or (asks_for_dense and has_room_if_dense(problem)):
         return False
-    return _FACTORISATIONS * factorising_cost(fill) < _dense_cost(problem)
+    return _FACTORISATIONS * (factorising_cost(fill) + 3 * gram_cost(problem.pattern)) < _dense_cost(problem)
 
 
 def _clique_cost(evidence: Evidence) -> float:
