@@ -10,6 +10,7 @@ import numpy as np
 from prviewer.method.facial_reduction.lifting import Lifter, lifted_over_a_field
 from prviewer.method.iteration_log import Halt, IterationLog, ShouldStop
 from prviewer.method.solve import refine
+from prviewer.model.footprint import has_room_if_dense
 from prviewer.model.model import Point
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Exact, Result, Termination
@@ -123,8 +124,9 @@ class _Search:
     def after(self, work: Callable[[], None]) -> Exact:
         """What has been found once `work` is done or cut short."""
         limits, halts = self._limits, suppress(Halt, KeyboardInterrupt, np.linalg.LinAlgError)
+        is_too_large = self._problem.is_large_and_sparse and not has_room_if_dense(self._problem)
         with one_thread(), np.errstate(all="ignore"), clock.listening(limits.poll), limits.proving(), halts:
-            if self._problem.exact is not None:
+            if self._problem.exact is not None and not is_too_large:
                 work()
         return self.exact
 

@@ -12,12 +12,13 @@ from prviewer.model.pattern import has_pattern
 from prviewer.model.problem import Problem
 from prviewer.numerics import clock
 from prviewer.numerics.definite import whitening
-from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.numerics.numbers import Floats, Ints, Numbers
 from prviewer.numerics.rational import Rational, binary_order
 from prviewer.numerics.sparse import Sparse, power_scales
 from prviewer.numerics.sparse_spectrum import Deflation, definite_factors, largest, shifted
 from prviewer.numerics.superlu import Ordering, SymmetricFactors
 from prviewer.proof.balls import U, above
+from prviewer.proof.hints.dependence import combinations, independent_rows
 from prviewer.proof.prover import Feasible
 from prviewer.proof.unproved import Unproved
 
@@ -25,7 +26,7 @@ _SMALL_ORDER = 24  # up to which a component is taken as dense
 _LONG_COLUMN = 200  # of a factor, which BLAS then multiplies
 _RANGE = 2.0**-200, 2.0**200  # of scales, so that none of their products overflows or underflows
 _OUTSIDE = "C - A*y is outside the cone, or too near its boundary to tell"
-_DEPENDENT = "the constraints are dependent, or nearly so"
+_DEPENDENT = "the constraints are nearly dependent, and no exact dependence was found"
 
 
 class FactorProver:
@@ -69,12 +70,29 @@ class FactorProver:
         entries_of_a = self.a.values.hi * both[self.a.columns]
         row_scales = _in_range(power_scales(self.a.rows, entries_of_a, len(residual)))
         rows = self.a.with_values(self.a.values.rounded().of(entries_of_a * row_scales[self.a.rows])).rounded()
-        size = above(_norm(residual.doubled(-2 * top).hi * row_scales) / _least_singular_value(rows))
+        kept = self._spanning(rows, row_scales)
+        size = above(_norm((residual.doubled(-2 * top).hi * row_scales)[kept]) / _least_singular_value(rows[kept]))
         if not size < 1:
             raise Unproved("VV' misses the constraints by more than its diagonal can mend")
         if not np.isfinite(change := above(size * _norm(self.c.hi * both))):
             raise Unproved("a number has overflowed")
         return Feasible(value + Fraction(float(change)) * Fraction(4) ** top)
+
+    def _spanning(self, rows: Any, scales: Floats) -> Ints:
+        """Constraints that imply all the others, which is checked exactly. `rows` are theirs, times these scales."""
+        kept = np.flatnonzero(is_kept := independent_rows(rows))
+        if not len(kept):
+            raise Unproved(_DEPENDENT)
+        if not is_kept.all():
+            whole = self.a.with_column(self.b)
+            whole = whole.with_values(whole.values * Rational.of(scales)[whole.rows])
+            for some, weights in combinations(rows, kept, np.flatnonzero(~is_kept)):
+                if not (is_kept[weights.columns].all() and (weights @ whole).equals(whole.take_rows(some))):
+                    raise Unproved(_DEPENDENT)
+                is_kept[some] = True
+        if not is_kept.all():
+            raise Unproved(_DEPENDENT)
+        return kept
 
     def feasible_y(self, y: Numbers, digits: int) -> Feasible:
         if y.shape != (self.problem.m,):

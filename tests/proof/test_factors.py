@@ -72,6 +72,7 @@ def test_no_x_proves_more_than_the_optimum(seed):
     ("rows", "sides", "v", "d"),
     [
         ([{(0, 0): 1}, {(0, 0): 1}], [2, 2 + 1e-15], [1, 1], [1, 1]),  # dependent, and inconsistent by a hair
+        ([{(0, 0): 1}, {(0, 0): 1, (1, 1): 1e-15}], [2, 2 - 1e-15], [1, 1], [1, 1]),  # not quite dependent
         ([{(0, 0): 1}], [-1e-30], [0, 1], [1e-30, 1e-30]),
         ([{(0, 0): 1}], [-1], [0, 1], [-1, 0]),
         ([{(0, 0): 1}, {(1, 1): 1}, {(0, 1): 0.5}], [1, 1, 1 + 1e-15], [1, 1], [0, 0]),
@@ -82,6 +83,12 @@ def test_an_infeasible_problem_has_no_feasible_factor(rows, sides, v, d):
     problem = problem_of(2, {(0, 1): 1}, rows, sides)
     with pytest.raises(Unproved):
         FactorProver(problem).feasible_x(Factored(problem.blocks, DD.of(v).reshape(2, 1), DD.of(d)))
+
+
+def test_a_constraint_that_the_others_imply_does_no_harm():
+    problem = problem_of(2, {(0, 1): 1}, [{(0, 0): 3}, {(1, 1): 1}, {(0, 0): 1, (1, 1): 7}], [3, 1, 8])
+    x = Factored(problem.blocks, DD.of(np.full((2, 1), np.sqrt(1 - 1e-9))), DD.of([1e-9, 1e-9]))
+    assert 2 - 1e-8 < -FactorProver(problem).feasible_x(x).value < 2
 
 
 @pytest.mark.parametrize("long_column", [5, 200])

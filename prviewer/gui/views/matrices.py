@@ -95,7 +95,7 @@ class MatricesView(View[Pictures | Overview]):
         is_overview = self.subject.currentText() == _SPARSE_SUBJECT
         self.subject.setEnabled(selection.has_point or problem.is_large_and_sparse)
         for control in (self.chooser, self.logarithmic):
-            control.setEnabled(not is_overview)
+            control.setHidden(is_overview)
         if is_overview:
             return Task((_SPARSE_SUBJECT, selection.point.y), partial(overview, problem, selection.point))
         if not selection.has_point or self.subject.currentIndex():

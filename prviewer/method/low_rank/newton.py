@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from prviewer.model.pattern import Pattern
 from prviewer.method.low_rank.quadratic import Quadratic
 from prviewer.method.status import TooLarge
+from prviewer.model.pattern import Pattern
 from prviewer.numerics import clock
 from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse_spectrum import definite_factors, shifted
