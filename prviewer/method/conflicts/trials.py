@@ -142,8 +142,6 @@ def _by_run(subsystem: Subsystem, tolerance: float, stages: Sequence[Stage] = BR
     if side not in best:
         return None
     cost, floor = (problem.user_value(best[each].value) if each in best else 0 for each in (side, side.opposite))
-    if side.opposite not in best and (quality := evidence.log.best_quality).worst_error <= tolerance:
-        floor = Fraction(quality.objective(side.opposite))  # a dual with no interior may have no point to prove
     if cost - floor > _LEAST * cost + 10 * tolerance:
         return None
     point = Lifter(best[side].faces).feasible(side, best[side].on_face)
