@@ -238,3 +238,11 @@ def test_a_tight_relaxation_reads_as_rank_one(cp):
     values = result.values()
     assert (values["psd"]["rank"], values["unit"]["status"], values["loose"]["status"]) == (1, "binding", "slack")
     assert "Numerically, W has rank 1 of 2." in [each.text for each in findings(result)]
+
+
+def test_the_findings_and_the_notebook_name_what_binds(tmp_path):
+    """The optimum is x = 0, y = 4, z = 1. The equation binds too, which tells nothing."""
+    text = PRODUCTION.replace(">= 12", ">= 8").replace("spare: x + z >= 1", "spare: z = 1")
+    result = prviewer.refine(program(tmp_path, text))
+    assert "Binding at the optimum: x and order." in [finding.text for finding in findings(result)]
+    assert "x, order" in result._repr_html_()

@@ -120,7 +120,7 @@ def test_a_large_sparse_block_is_read_in_little_memory(tmp_path):
     assert tracemalloc.get_traced_memory()[1] < 5e7
     tracemalloc.stop()
     with pytest.raises(prviewer.InputError, match="memory"):
-        prviewer.check(problem, prviewer.Solution())
+        prviewer.diagnose(problem)
 
 
 def test_a_model_goes_with_its_data():

@@ -26,7 +26,9 @@ HEADINGS = ("lower", "upper", "slack", "status", "range low", "range high", "ran
 """They follow those of the values, in this order."""
 STATUSES = BINDING, SLACK, DEGENERATE, NEVER_STRICT = "binding", "slack", "degenerate", "never strict"
 
-_MOST_RANGING = {True: 1e7, False: 5e5}  # by whether all the numbers were asked for, or only a page to look at
+_MOST_NAMED = 2000  # variables and rows, among which the first few names still tell something
+QUICK = 5e5
+"""The work that the ranges on a page to look at are worth."""
 _NEAR = 1e-4  # the worst error beyond which a point does not show which constraints bind
 _APART = 1e4  # the ratio of a small slack and a small dual, within which both are taken to vanish
 
@@ -40,8 +42,8 @@ class Sheet(NamedTuple):
     """By heading, with all digits. A cell that does not apply is empty."""
 
 
-def sheets(result: Result, patient: bool = True) -> list[Sheet]:
-    """Of the best point, or of the exact optimum of a linear or quadratic program."""
+def sheets(result: Result, most_work: float = 1e7) -> list[Sheet]:
+    """Of the best point, or of an exact linear or quadratic optimum. Ranges are left out if they take more work."""
     problem, exact, point, error = result.problem, result.exact, result.solution, result.quality.worst_error
     if exact and exact.sharp and not problem.readouts and problem.model.is_polyhedral:
         point, error = Solution(exact.x, exact.y, digits=point.digits), 0.0
@@ -49,11 +51,22 @@ def sheets(result: Result, patient: bool = True) -> list[Sheet]:
     found = []
     for table in tables(problem, point, exactly=not error):
         columns = {heading: texts(values, point.digits) for heading, values in table.columns.items()}
-        found.append(Sheet(table.title, table.names, columns | _of_limits(result, table, error, patient)))
+        found.append(Sheet(table.title, table.names, columns | _of_limits(result, table, error, most_work)))
     cones = (
         _of_cones(result, point, error) if error <= _NEAR and not problem.readouts and cone_of_block(problem) else None
     )
     return [*found, cones] if cones and cones.names else found
+
+
+def tight(result: Result) -> dict[str, list[str]]:
+    """The names of the binding and of the degenerate inequalities and cones, at the optimum of a small named model."""
+    problem, found = result.problem, dict[str, list[str]]({BINDING: [], DEGENERATE: []})
+    if result.termination == "optimal" and problem.has_names and problem.model.starts[-1] <= _MOST_NAMED:
+        for _, names, columns in sheets(result, most_work=0):
+            for k, status in enumerate(columns.get("status", ())):
+                if status in found and ("lower" not in columns or columns["lower"][k] != columns["upper"][k]):
+                    found[status].append(names[k])
+    return {status: names for status, names in found.items() if names}
 
 
 def cone_of_block(problem: Problem) -> dict[int, int]:
@@ -65,7 +78,7 @@ def cone_of_block(problem: Problem) -> dict[int, int]:
     return {block: number for block, number in numbers.items() if not model.cones[number].is_polyhedral}
 
 
-def _of_limits(result: Result, table: Table, error: float, patient: bool) -> dict[str, list[str]]:
+def _of_limits(result: Result, table: Table, error: float, most_work: float) -> dict[str, list[str]]:
     model, digits, scalars = result.problem.model, result.solution.digits, table.scalars
     if scalars is None or not len(at := np.flatnonzero(model.intervals.present[:, scalars].any(0) | model.is_program)):
         return {}
@@ -88,7 +101,7 @@ def _of_limits(result: Result, table: Table, error: float, patient: bool) -> dic
         cells.append(
             _marked(result, [table.names[k] for k in at.tolist()], np.where(is_limited, status, SLACK).tolist())
         )
-    if not error and (exact := result.exact) and exact.basis and work_of(model) <= _MOST_RANGING[patient]:
+    if not error and (exact := result.exact) and exact.basis and work_of(model) <= most_work:
         if exact not in _ranges:
             _ranges[exact] = ranges(model, exact.basis)
         cells += ends(found[scalars]) if (found := _ranges[exact]) else []

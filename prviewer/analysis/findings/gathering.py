@@ -10,9 +10,12 @@ from prviewer.analysis.findings.of_factor import factor_findings
 from prviewer.analysis.findings.of_problem import data_findings, feasibility_findings
 from prviewer.analysis.findings.of_ranks import rank_findings
 from prviewer.analysis.selection import Selection, select
+from prviewer.analysis.wording.words import listed
+from prviewer.model.constraint_table import tight
 from prviewer.model.result import Result
 from prviewer.numerics.clock import listening, poll
 
+_MOST_NAMES = 8
 _SPECTRUM_OPERATIONS = 25  # times the cube of the order, for the eigenvalues of a block in double-double
 
 
@@ -52,6 +55,9 @@ def _of_the_point(selection: Selection) -> Iterator[Finding]:
     yield from (growing := list(of_run.growth_findings(selection)))
     yield from of_run.start_findings(selection)
     yield from of_run.limit_findings(selection)
+    if selection.step_index is None:
+        for status, names in tight(selection.result).items():
+            yield Finding(f"{status.capitalize()} at the optimum: {listed(names, _MOST_NAMES)}.", ViewKey.CONSTRAINTS)
     if selection.is_near_optimum and selection.point.factored:
         yield from factor_findings(selection.point.factored, selection.is_accurate)
     elif selection.is_near_optimum:

@@ -14,7 +14,7 @@ from prviewer.analysis.summaries.feasibility import SideAccount, result_accounts
 from prviewer.analysis.summaries.start import start_report
 from prviewer.analysis.wording.digits import width_text
 from prviewer.analysis.wording.words import kind_text
-from prviewer.model.constraint_table import sheets
+from prviewer.model.constraint_table import QUICK, sheets
 from prviewer.model.result import Result
 
 _MOST_ROWS = 500  # a browser is slow with more, and the CSV export has them all
@@ -73,7 +73,7 @@ def _account(account: SideAccount) -> str:
 def _values(result: Result) -> Iterable[str]:
     if not may_have_optimum(result):
         return
-    for title, names, columns in sheets(result, patient=False):
+    for title, names, columns in sheets(result, QUICK):
         rows = zip(names[:_MOST_ROWS], *columns.values(), strict=False)
         table = markup.table([["Name", *columns], *rows])
         yield markup.section(title, table + _omitted(len(names), "the first"))

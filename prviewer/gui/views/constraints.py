@@ -21,7 +21,7 @@ from prviewer.gui.kit.table import Table
 from prviewer.gui.kit.tabulation import Tabulation, parse_cell
 from prviewer.gui.views.base import NO_POINT, Task, View
 from prviewer.model.conflict import Conflict
-from prviewer.model.constraint_table import STATUSES, sheets
+from prviewer.model.constraint_table import QUICK, STATUSES, sheets
 from prviewer.model.model import Constraint
 from prviewer.model.result import Result
 
@@ -41,7 +41,7 @@ class Listing:
             self.variables, self.uses = blame.incidence(model, self.conflict)
             return
         rows = []
-        for sheet in reversed(sheets(result, patient=False)):
+        for sheet in reversed(sheets(result, QUICK)):
             keys = [heading.lower() for heading in _HEADINGS[1:]]
             cells = [
                 sheet.columns.get(key) or sheet.columns.get(_SYNONYMS.get(key, "")) or [""] * len(sheet.names)
