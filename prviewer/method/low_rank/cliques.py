@@ -51,7 +51,7 @@ class CliquePath:
         self.quadratic, cliques = quadratic, pattern.clique_tree[0]
         sizes = np.array(list(map(len, cliques)))
         self._numbers = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
-        stacks = self._rows = [np.array([cliques[k] for k in numbers]) for numbers in self._numbers]
+        stacks = [np.array([cliques[k] for k in numbers]) for numbers in self._numbers]
         position = np.zeros(order, np.intp)  # in the order of elimination
         for k, clique in reversed(list(enumerate(cliques))):
             position[clique] = -k
@@ -160,16 +160,13 @@ class CliquePath:
         return self._completed(stacks, rank)
 
     def inner(self, which: int) -> Inner | None:
-        """Of each side's iterates that were well inside the cone, the first (0) or the last (-1)."""
-        if not (self._inner_xs and self._inner_ys):
+        """Of the iterates that were well inside the cone, the first (0), or the last y and an X from the end."""
+        if len(self._inner_xs) < max(-which, 1) or not self._inner_ys:
             return None
-        x, y, d = self._inner_xs[which], self._inner_ys[which], np.full(self.quadratic.order, np.inf)
-        for rows, stack in zip(self._rows, stacks := self._on_cliques(x), strict=True):
-            np.minimum.at(d, rows, np.linalg.eigvalsh(stack)[:, :1] / 2)
-        lowered = [
-            stack - d[rows][:, None] * np.eye(len(rows.T)) for rows, stack in zip(self._rows, stacks, strict=True)
-        ]
-        return Inner(self._completed(lowered, len(self._rows[-1].T)), d, y)
+        stacks = self._on_cliques(self._inner_xs[which])
+        d = min(np.linalg.eigvalsh(stack).min() for stack in stacks) / 2
+        v = self._completed([stack - d * np.eye(stack.shape[1]) for stack in stacks], stacks[-1].shape[1])
+        return Inner(v, np.full(len(v), d), self._inner_ys[max(which, -1)])
 
     def _completed(self, stacks: Stacks, rank: int) -> Floats:
         """Each clique's own factor is turned to fit the rows that it shares."""

@@ -57,6 +57,7 @@ class Descent:
             if max(gradient, infeasibility) < _ACCURACY and not directions.shape[1]:
                 return
             best, idle = (self.error, 0) if self.error < best / 2 else (best, idle + (3 if best < _NEAR else 1))
+            self.work.is_stuck |= idle > 0
             if directions.shape[1]:
                 self._raise_rank(z, directions)
             self.radius = np.inf if directions.shape[1] else self.radius
@@ -95,7 +96,7 @@ class Descent:
             gain, change = -float(gradient @ step), step[: self.v.size].reshape(self.v.shape)
             for length in _LENGTHS if gain > 0 and (newton.is_convex or not newton.is_direct) else ():
                 moved, foretold = self.v + length * change, h + length * (tangent.jacobian @ change.ravel())
-                if newton.is_direct:
+                if newton.is_direct or (self.work.is_stuck and not tangent.is_orthogonal):
                     moved, foretold = self._corrected(newton, moved, foretold, length * gain)
                 moved = self._retracted(moved, foretold, length * gain)
                 if (found := self._gain(z, self.v, moved, h) + self._noise) > length * gain / 10:
@@ -118,10 +119,10 @@ class Descent:
     def _corrected(self, newton: Newton, v: Floats, h: Floats, gain: float) -> tuple[Floats, Floats]:
         """Second-order corrections. Unlike the shortest moves, they go where the objective hardly changes."""
         miss = self.quadratic.residual(v) - h
-        for _ in range(_CORRECTIONS):
+        for _ in range(_CORRECTIONS if newton.is_direct else 2):
             if miss @ miss < max(gain / 100, self._noise):
                 break
-            step = newton.solve(np.zeros(v.size + len(h)), miss, 0.1)
+            step = newton.solve(np.zeros(v.size + len(h)), miss, 0.1, self.radius)
             moved, foretold = v + step[: v.size].reshape(v.shape), h - newton.tangent.slope * step[v.size :]
             left = self.quadratic.residual(moved) - foretold
             if not left @ left < miss @ miss / 2:

@@ -18,7 +18,7 @@ from prviewer.numerics.numbers import Floats
 from prviewer.numerics.sparse_spectrum import definite_factors, shifted
 from prviewer.numerics.superlu import BorderedFactors, Ordering
 
-_MOST_FILL = 5e6  # entries of the factor of the whole system
+_MOST_FILL = 2.5e6, 1e7  # entries of the factor of the whole system, as a rule and when nothing else makes headway
 _FLOOR = 1e-3  # keeps the preconditioner away from Z's null space
 _MOST_ITERATIONS = 3000
 
@@ -36,11 +36,11 @@ def gram_cost(pattern: Pattern) -> float:
 class Work:
     """Counts what a run spends, and remembers which way of solving has been cheapest."""
 
-    def __init__(self, quadratic: Quadratic, allowed: float, last_cost: float = 0.0) -> None:
+    def __init__(self, quadratic: Quadratic, allowed: float, is_stuck: bool = False) -> None:
         assert quadratic.pattern.fill is not None
         self.quadratic, self.left, self.fill = quadratic, allowed, quadratic.pattern.fill
         self.of_z, self.of_gram, self.of_whole = Ordering(), Ordering(), dict[int, Ordering]()
-        self.last_cost, self.preconditions = last_cost, False
+        self.last_cost, self.preconditions, self.is_stuck = 0.0, False, is_stuck
         self._long_rows = int(quadratic.is_long.sum())
 
     def spend(self, cost: float) -> None:
@@ -51,7 +51,11 @@ class Work:
 
     def direct_cost(self, rank: int) -> float:
         counts = np.repeat(rank * self.fill, rank)
-        return factorising_cost(counts) + 4e-9 * self._long_rows * counts.sum() if counts.sum() < _MOST_FILL else np.inf
+        return (
+            factorising_cost(counts) + 4e-9 * self._long_rows * counts.sum()
+            if counts.sum() < _MOST_FILL[self.is_stuck]
+            else np.inf
+        )
 
 
 class Tangent:
@@ -65,8 +69,8 @@ class Tangent:
         gram = shifted(sparse.csr_array(rows @ rows.T), 1 / penalty)
         work.spend(1e-3 + 3e-8 * (self.jacobian.nnz + gram.nnz))
         diagonal = gram.diagonal()
-        is_diagonal = gram.nnz == len(diagonal)
-        self.solve_gram = (lambda right: right / diagonal) if is_diagonal else work.of_gram.factorise(gram).solve
+        self.is_orthogonal = gram.nnz == len(diagonal)
+        self.solve_gram = (lambda right: right / diagonal) if self.is_orthogonal else work.of_gram.factorise(gram).solve
 
     def spread(self, w: Floats) -> Floats:
         return np.concatenate([self._transposed @ w, self.slope * w])
@@ -87,7 +91,7 @@ class Newton:
     def __init__(self, tangent: Tangent, z: Any, shift: float) -> None:
         self.tangent, self.work, self.z, self.shift = tangent, tangent.work, shifted(z, shift).tocsr(), shift
         self.shape, self.size = tangent.v.shape, tangent.v.size
-        self.is_direct = self.work.direct_cost(self.shape[1]) < self.work.last_cost
+        self.is_direct = self.work.direct_cost(self.shape[1]) < (np.inf if self.work.is_stuck else self.work.last_cost)
         self.is_convex = True
         """False once the equations are seen to be those of a saddle."""
 

@@ -41,7 +41,7 @@ def solve_on_cliques(evidence: Evidence, allowed: float) -> Status:
     if not path.error < _NEAR:
         return Status.STALLED
     quadratic = Quadratic(quadratic.pattern, y := path.y * quadratic.y_units)
-    descent = Descent(Work(quadratic, allowed, last_cost=np.inf), path.factor(), y / quadratic.y_units)
+    descent = Descent(Work(quadratic, allowed, is_stuck=True), path.factor(), y / quadratic.y_units)
     return _finish(evidence, descent, path)
 
 
@@ -74,7 +74,7 @@ def _finish(evidence: Evidence, descent: Descent, path: CliquePath | None = None
             yield from towards_inner(descent, narrow, digits, inner)
         for gap in (wide, 1000 * wide) if descent.error < _NEAR else ():
             yield from with_margins(descent, gap, digits)
-        yield from (_point(quadratic, *inner) for inner in inners(-1, 0))
+        yield from (_point(quadratic, *inner) for inner in inners(-2, -4, -6, 0))
 
     if not any(map(evidence.offer_factored, pairs())):
         return Status.STALLED
