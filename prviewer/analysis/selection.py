@@ -31,7 +31,7 @@ class Selection:
     @property
     def label(self) -> str:
         if self.step_index is None:
-            return "Best point" if self.seeks_optimum else "Point of least error"
+            return "Best point" if self.seeks_optimum else "Closest attempt"
         return f"Step {self.index}" if self.index or self.result.start is None else "The start"
 
     @property

@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
 
 def _diagnosed(problem: Problem, settings: Settings, progress: Progress, stop: StopRequest) -> Diagnosis:
     def on_run(side: Side, auxiliary: Problem) -> None:
-        progress.lead = "(P): " if side is Side.X else "(D): "
+        progress.lead = f"{problem.name_of(side)}: "
 
     return diagnose(
         problem,

@@ -45,24 +45,25 @@ def diagnosis_of(evidence: Evidence, certificates: tuple[Certificate, ...]) -> D
 
 
 def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...]) -> SideDiagnosis:
+    name = messages.subject(evidence.problem, side)
     problem = evidence.problem
     if not chain and side in evidence.earlier_sides:
         return evidence.earlier_sides[side]
     if side in evidence.rays:
         margin = _ray_margin(problem, side, chain[0].vector) if len(chain) == 1 else 0.0
-        return SideDiagnosis(SideStatus.INFEASIBLE, margin, messages.infeasible(chain), chain)
+        return SideDiagnosis(SideStatus.INFEASIBLE, margin, messages.infeasible(name, chain), chain)
     if side in evidence.rays_as_meant:
         return SideDiagnosis(
-            SideStatus.UNDECIDED, 0.0, messages.infeasible_as_meant(side), (evidence.rays_as_meant[side],)
+            SideStatus.UNDECIDED, 0.0, messages.infeasible_as_meant(name), (evidence.rays_as_meant[side],)
         )
     if side in evidence.suspected_rays:
-        return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.suspected(side), evidence.suspected_rays[side][-1:])
+        return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.suspected(name), evidence.suspected_rays[side][-1:])
     if directions := evidence.faces.of(side):
         feasible = side in evidence.interior and (side is problem.side or not evidence.faces.of(side.opposite))
-        return SideDiagnosis(SideStatus.NO_INTERIOR, 0.0, messages.no_interior(side, len(directions), feasible), chain)
+        return SideDiagnosis(SideStatus.NO_INTERIOR, 0.0, messages.no_interior(name, len(directions), feasible), chain)
     if side in evidence.interior:
-        return SideDiagnosis(SideStatus.STRICTLY_FEASIBLE, 0.0, messages.strictly_feasible(side, None), chain)
-    return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.undecided(side, evidence.log.halt))
+        return SideDiagnosis(SideStatus.STRICTLY_FEASIBLE, 0.0, messages.strictly_feasible(name, None), chain)
+    return SideDiagnosis(SideStatus.UNDECIDED, 0.0, messages.undecided(name, evidence.log.halt))
 
 
 def _ray_margin(problem: Problem, side: Side, ray: Numbers) -> float:

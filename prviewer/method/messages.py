@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from prviewer.model.problem import Side
+from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Nearby, Result, SideStatus, Termination, exclusion
 from prviewer.model.steps import DOUBLE_DOUBLE, StepKind
 from prviewer.model.verdict import unproved_rays
 from prviewer.proof.certificates import RAY_DEFECT
-
-NAMES = {Side.X: "(P)", Side.Y: "(D)"}
 
 _HALTS = {
     Termination.INTERRUPTED: "it was stopped",
@@ -17,6 +15,11 @@ _HALTS = {
     Termination.ITERATION_LIMIT: "a limit on probes or rescalings was reached",
 }
 _AS_WRITTEN = "taken exactly as written, the optimum is proved to be "
+
+
+def subject(problem: Problem, side: Side) -> str:
+    """A side's name, to begin a sentence with."""
+    return problem.name_of(side).capitalize()
 
 
 def of_run(run: Result) -> str:
@@ -72,7 +75,7 @@ def _outcome(run: Result) -> str:
         case Termination.INTERRUPTED:
             return "Stopped, with the best point kept."
         case Termination.NUMERICAL_ERROR:
-            return "A stage broke down, and the best point is kept."
+            return "A step failed numerically, and the best point is kept."
     if run.proved and unproved_rays(run):
         return "The point that was found is feasible only as the last bits of the data fell."
     if run.quality.worst_error <= run.settings.tolerance:
@@ -113,14 +116,13 @@ def _bounds(run: Result) -> str:
 
 
 def _sides(run: Result) -> list[str]:
-    sides = zip(Side, (run.diagnosis.x_side, run.diagnosis.y_side), strict=True) if run.diagnosis else ()
+    sides = (run.diagnosis.x_side, run.diagnosis.y_side) if run.diagnosis else ()
     told = []
-    for side, found in sides:
+    for found in sides:
         if found.status is SideStatus.NO_INTERIOR or (found.status is SideStatus.UNDECIDED and found.certificates):
-            role = "the problem as you posed it" if side is run.problem.side else "the dual of your problem"
-            told.append(found.message.replace(NAMES[side], f"{NAMES[side]}, {role},", 1))
+            told.append(found.message)
     if _both_lack_interior(run) and not run.problem.is_linear and run.proved:
-        told.append("The bounds are those of your side: the two sides may have different optima.")
+        told.append("The bounds are those of your problem: its dual may have another optimum.")
     return told
 
 
@@ -141,7 +143,7 @@ def _size(run: Result) -> str:
         ]
         if sizes[1] and sizes[0] > 1e8 * sizes[1]:
             growth = f"{'X' if side is Side.X else 'y'} grew to {sizes[0]:.0e} as the error fell"
-            return f"The optimum of {NAMES[side]} seems not to be attained: {growth}."
+            return f"The optimum of {run.problem.name_of(side)} seems not to be attained: {growth}."
     return ""
 
 
@@ -155,7 +157,7 @@ def _nearby(run: Result) -> str:
     if run.answers_for_nearby and nearby.is_on_a_face:
         among = f"To within their rounding the data have no interior, and on that face the optimum is {value}"
     if run.answers_for_nearby and (rays or told):
-        written = told[0] if told else f"taken exactly as written, {NAMES[rays[0].side]} is infeasible"
+        written = told[0] if told else f"taken exactly as written, {run.problem.name_of(rays[0].side)} is infeasible"
         why = "that comes from the rounding of the data, as far as can be told"
         return f"{among}, and that is the answer given. But {written}: {why}."
     if run.answers_for_nearby:
@@ -192,50 +194,50 @@ def _evidence(chain: Sequence[Certificate]) -> str:
         left_open = f"points some {1 / RAY_DEFECT:.0e} times larger than the data suggest"
         standing = f"checked but not proved: it leaves open {left_open}"
     if len(chain) == 1:
-        return f"A ray shows this, {standing}."
+        return f"A Farkas certificate (a ray) shows this, {standing}."
     return f"That is shown by {_directions(len(chain) - 1)} and a ray on the face that is left, {standing}."
 
 
-def infeasible(chain: Sequence[Certificate]) -> str:
-    return f"{NAMES[chain[0].side]} {'is' if chain[-1].proved else 'seems'} infeasible. {_evidence(chain)}"
+def infeasible(name: str, chain: Sequence[Certificate]) -> str:
+    return f"{name} {'is' if chain[-1].proved else 'seems'} infeasible. {_evidence(chain)}"
 
 
-def suspected(side: Side) -> str:
-    return f"{NAMES[side]} may be infeasible: it has a ray to 20 digits, which could be neither proved nor refuted."
+def suspected(name: str) -> str:
+    return f"{name} may be infeasible: it has a ray to 20 digits, which could be neither proved nor refuted."
 
 
-def infeasible_as_meant(side: Side) -> str:
-    return f"{NAMES[side]} seems infeasible: it has a ray to within the rounding of the data, though not exactly."
+def infeasible_as_meant(name: str) -> str:
+    return f"{name} seems infeasible: it has a ray to within the rounding of the data, though not exactly."
 
 
-def strictly_feasible(side: Side, margin: float | None) -> str:
+def strictly_feasible(name: str, margin: float | None) -> str:
     room = f", with a margin of {margin:.1e}" if margin else ""
-    return f"{NAMES[side]} is strictly feasible{room}. The point is proved."
+    return f"{name} is strictly feasible{room}. The point is proved."
 
 
-def no_interior(side: Side, directions: int, feasible_on_face: bool) -> str:
-    verdict = f"{NAMES[side]} has no interior, as an exact reducing direction proves."
+def no_interior(name: str, directions: int, feasible_on_face: bool) -> str:
+    verdict = f"{name} has no interior (Slater's condition fails), as an exact reducing direction proves."
     return (
         f"{verdict} It is feasible, on the face exposed by {_directions(directions)}." if feasible_on_face else verdict
     )
 
 
-def thin(side: Side, margin: float) -> str:
+def thin(name: str, margin: float) -> str:
     return (
-        f"{NAMES[side]} has no interior to working precision. A strictly feasible point is proved to exist, but the "
+        f"{name} has no interior to working precision. A strictly feasible point is proved to exist, but the "
         f"margin is at most {_rounded_up(margin)}, which rounding the data to doubles can undo."
     )
 
 
-def seems_thin(side: Side, margin: float) -> str:
+def seems_thin(name: str, margin: float) -> str:
     return (
-        f"{NAMES[side]} has no interior to working precision: its margin is at most {_rounded_up(margin)}. "
+        f"{name} has no interior to working precision: its margin is at most {_rounded_up(margin)}. "
         "It may be weakly feasible or weakly infeasible."
     )
 
 
-def undecided(side: Side, halt: Termination | None) -> str:
-    return f"{NAMES[side]} is undecided{f', because {_HALTS[halt]}' if halt in _HALTS else ''}."
+def undecided(name: str, halt: Termination | None) -> str:
+    return f"{name} is undecided{f', because {_HALTS[halt]}' if halt in _HALTS else ''}."
 
 
 def _rounded_up(value: float) -> str:

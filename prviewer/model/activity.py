@@ -31,7 +31,16 @@ class Activity(StrEnum):
 
     @property
     def text(self) -> str:
-        return self.replace("_", " ")
+        return _WORDS.get(self, self.replace("_", " "))
+
+
+_WORDS = {
+    Activity.SEEKING_A_FACE: "facial reduction",
+    Activity.FORECASTING: "estimating the optimum",
+    Activity.FOLLOWING_THE_PATH: "interior-point steps",
+    Activity.DEEPENING: "raising the precision",
+    Activity.CONCLUDING: "finishing",
+}
 
 
 class Gauge(StrEnum):

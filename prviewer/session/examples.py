@@ -63,7 +63,7 @@ EXAMPLES = {
         _example(
             "bisection",
             "Graph bisection (ill-posed)",
-            "The edges that halving a cycle of 24 can keep, relaxed; no X is strictly feasible: 12 (1 + cos(π/12)).",
+            "The edges that halving a cycle of 24 can keep, relaxed; Slater's condition fails: 12 (1 + cos(π/12)).",
             "23.59110991546881944099691839674676841161",
         ),
         _example(

@@ -79,7 +79,7 @@ def test_only_sharp_points_make_it_more_than_a_guess():
     sharp, loose = Exact(None, None, third, third), Exact(None, None, third - tiny, third + tiny / 3)
     assert dict(exact_lines(problem, Proof(), sharp))["Closed form"] == "1/3  (proved)"
     assert dict(exact_lines(problem, Proof(), loose)) == {
-        "Exact points": "not sharp: they only bracket the optimum, to a width of 1.4e-30",
+        "Exact points": "feasible: they only bracket the optimum, to a width of 1.4e-30",
         "Closed form": "1/3  (a guess, which lies between the bounds)",
     }
     assert closed_form(problem, Proof(), Exact(None, None, third, None)) is None

@@ -74,7 +74,7 @@ def test_degeneracy_is_claimed_only_where_counting_shows_it(m, not_unique):
 
 
 def test_every_kind_of_block_is_counted():
-    assert saying("over 5 blocks X has rank 6 of 11 and Z has rank 5", every_kind())
+    assert saying("eigenvalues of the other blocks of X are positive", every_kind())
 
 
 def test_a_linear_program_is_told_of_its_inequalities():
@@ -106,7 +106,7 @@ def unattained(ts):
 def test_growth_and_a_missing_bound_are_warnings():
     result = unattained([2.0**-10, 2.0**-20, 2.0**-30])
     (growth,), (unbacked,) = saying("has grown", result), saying("shown to back", result)
-    assert growth.text.startswith("y has grown from 1e6 at step 1 to 1.1e9: the optimum of (D) may not be attained")
+    assert growth.text.startswith("y has grown from 1e6 at step 1 to 1.1e9: the optimum of its dual may not be attained")
     assert (growth.constraint, growth.warning) == (1, True)
     assert unbacked.text.startswith("No X has been shown to back a lower bound") and unbacked.warning
     assert not saying("has grown", result, 0) and not saying("Strict complementarity", result)
@@ -182,7 +182,7 @@ def test_an_infeasible_ending_speaks_of_its_certificate_alone():
     ray = Certificate(CertificateKind.RAY, Side.X, DD.of([-1.0]), proved=False)
     result = run_of(problem, [point([1], [0])], termination="infeasible", certificates=(ray,))
     assert [finding.text for finding in findings(result)] == [
-        "(P), the side that you posed, seems infeasible, as a ray suggests (checked but not proved)."
+        "Your problem seems infeasible, as a Farkas certificate suggests (checked but not proved)."
     ]
 
 
@@ -190,7 +190,7 @@ def test_a_reducing_direction_tells_its_face():
     problem = problem_of([("psd", 2), ("psd", 3)], np.zeros(13), [flat(np.zeros(4), np.diag([1, 0, 0]))], [0])
     direction = Certificate(CertificateKind.REDUCING_DIRECTION, Side.X, DD.of([-1.0]), proved=True, face=(2, 2))
     result = run_of(problem, [point()], has_start=False, termination="no_interior", certificates=(direction,))
-    assert saying("has no interior: a feasible X has rank at most 2 of 3 in block 2.", result)
+    assert saying("has no interior (Slater's condition fails): a feasible X has rank at most 2 of 3 in block 2.", result)
 
 
 @pytest.mark.parametrize(

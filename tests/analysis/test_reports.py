@@ -68,7 +68,7 @@ def test_problems_with_no_constraints_are_reported(blocks, has_start):
     result = run_of(
         problem_of(blocks, np.zeros(length), [], []), [point(np.arange(length, 0, -1), [])], has_start=has_start
     )
-    assert "0 constraints" in text_report(result) and "0 constraints" in html_report(result)
+    assert "0 equations" in text_report(result) and "0 equations" in html_report(result)
 
 
 def test_history_keeps_every_digit(tmp_path):

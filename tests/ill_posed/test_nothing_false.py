@@ -100,7 +100,7 @@ def test_the_exact_optimum_is_told_and_not_the_value_of_a_rough_point():
     problem = prviewer.read_problem(example.problem_path)
     rough = refine(problem, prviewer.read_solution(example.start_path, problem), Settings(tolerance=1e-6))
     assert rough.objective != Decimal("0.5")
-    assert headline(prviewer.certify(rough)).text.startswith("The minimum is 0.5, proved exactly")
+    assert headline(prviewer.certify(rough)).text.startswith("The minimum is exactly 1/2, proved")
 
 
 @pytest.mark.parametrize("flag", ["gp", "qcp"])

@@ -96,7 +96,7 @@ def test_an_infimum_that_is_not_attained_is_approached_and_said_so(side):
 def test_across_a_duality_gap_the_value_is_that_of_the_users_side(side, optimum):
     result = refine(duality_gap(side=side))
     assert abs(result.objective - optimum) < 1e-15
-    assert "different optima" in result.message
+    assert "another optimum" in result.message
 
 
 def test_a_margin_below_the_rounding_of_doubles_is_no_interior_but_keeps_its_point():

@@ -8,7 +8,7 @@ from prviewer.analysis.findings.finding import Finding, Measure, ViewKey
 from prviewer.analysis.measures.statistics import row_norms
 from prviewer.analysis.summaries.blame import degeneracy_sentences
 from prviewer.analysis.summaries.feasibility import face_text, result_accounts
-from prviewer.analysis.wording.terms import SIDE_NAMES, names_of, program_of
+from prviewer.analysis.wording.terms import names_of, program_of
 from prviewer.analysis.wording.words import capitalised, counted, rough
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import CertificateKind, Result, SideStatus
@@ -48,9 +48,7 @@ def feasibility_findings(result: Result) -> Iterator[Finding]:
     for text in degeneracy_sentences(result.diagnosis) if result.diagnosis else ():
         yield Finding(text, ViewKey.FEASIBILITY, warning=True)
     for account in result_accounts(result):
-        name = SIDE_NAMES[account.side] + (
-            ", the side that you posed," if account.side is result.problem.side else ", the dual of your problem,"
-        )
+        name = capitalised(result.problem.name_of(account.side))
         certificates = account.certificates
         proved = bool(certificates) and all(each.proved for each in certificates)
         standing = "proved" if proved else "checked but not proved"
@@ -58,11 +56,15 @@ def feasibility_findings(result: Result) -> Iterator[Finding]:
             has_conflict = account.side is result.problem.side and result.diagnosis and result.diagnosis.conflict
             view = ViewKey.CONSTRAINTS if has_conflict else ViewKey.FEASIBILITY
             steps = sum(each.kind is CertificateKind.REDUCING_DIRECTION for each in certificates)
-            evidence = f"a chain of {counted(steps, 'reducing direction')}" if steps else "a ray"
+            evidence = f"a chain of {counted(steps, 'reducing direction')}" if steps else "a Farkas certificate"
             text = f"is infeasible, as {evidence} shows" if proved else f"seems infeasible, as {evidence} suggests"
             yield Finding(f"{name} {text} ({standing}).", view, warning=True)
         elif account.status is SideStatus.NO_INTERIOR:
-            lack = "has no interior" if proved else "seems, to working precision, to have no interior"
+            lack = (
+                "has no interior (Slater's condition fails)"
+                if proved
+                else "seems, to working precision, to have no interior"
+            )
             face = next((face_text(result.problem, each) for each in reversed(certificates) if each.face), "")
             text = f"{name} {lack}" + (f"{': ' if proved else '; if so, '}{face}." if face else ".")
             yield Finding(text, ViewKey.FEASIBILITY, warning=True)

@@ -1,6 +1,6 @@
 """What the spectra suggest: ranks, strict complementarity and degeneracy. All is hedged, but at an exact optimum."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import ROUND_CEILING
 
@@ -74,10 +74,29 @@ def _ranks(problem: Problem, pairing: Pairing, accurate: bool) -> Iterator[Findi
             clauses = "; ".join(filter(None, [rank_text(problem, pairing, index), gap]))
             yield Finding(hedged(f"{place}{clauses}.", accurate), ViewKey.SPECTRA, block=index)
         return
-    ranks = pairing.count(IN_X)
-    text = f"over {len(cones):,} blocks X has rank {ranks.sum():,} of {pairing.orders.sum():,}"
-    text += f" and Z has rank {pairing.count(IN_Z).sum():,}." + _tally(ranks[cones].tolist()) * accurate
-    yield Finding(hedged(text, accurate), ViewKey.SPECTRA)
+    matrices = [index for index in cones if problem.blocks[index].is_matrix and pairing.orders[index] > 1]
+    others, (of_x, of_z) = np.setdiff1d(cones, matrices).astype(int), (pairing.count(each) for each in (IN_X, IN_Z))
+    name, ranks = ("X", of_x) if problem.side is Side.X else ("Z", of_z)
+    alike = defaultdict[str, list[str]](list)
+    for index in matrices:
+        rank = "full rank" if ranks[index] == pairing.orders[index] else f"rank {ranks[index]}"
+        alike[rank].append(block_text(problem, index))
+    told = [f"{rank} in {_blocks_text(names)}" for rank, names in alike.items()]
+    if len(told) > _MOST_NAMED:
+        told = [f"rank {ranks[matrices].sum():,} of {pairing.orders[matrices].sum():,} over {len(matrices):,} matrices"]
+    parts = [f"{name} has {'; '.join(told)}"] * bool(told)
+    if len(others):
+        is_diagonal = all(problem.blocks[k].rank == problem.blocks[k].length for k in others)
+        kinds = "entries of the diagonal" if is_diagonal else "eigenvalues of the other"
+        share = f"{ranks[others].sum():,} of {pairing.orders[others].sum():,}"
+        parts.append(f"{share} {kinds} blocks of {name} are positive")
+    yield Finding(hedged(f"{'; '.join(parts)}.", accurate), ViewKey.SPECTRA)
+
+
+def _blocks_text(names: list[str]) -> str:
+    if len(names) > 1 and all(name.startswith("block ") for name in names):
+        return f"blocks {listed([name.removeprefix('block ') for name in names], 6)}"
+    return listed(names, 6)
 
 
 def _named_ranks(problem: Problem, pairing: Pairing) -> list[Finding]:
@@ -97,16 +116,6 @@ def _named_ranks(problem: Problem, pairing: Pairing) -> list[Finding]:
         )
         for block, number, text in (found if len(found) <= _MOST_NAMED else ())
     ]
-
-
-def _tally(ranks: list[int]) -> str:
-    (rank, count), *others = sorted(Counter(ranks).items())
-    if not others:
-        return f" X has rank {rank} in each."
-    if len(others) > 3:
-        return f" X's rank in a block runs from {rank} to {max(ranks)}."
-    parts = [f"{rank} in {counted(count, 'block')}", *(f"rank {each} in {times:,}" for each, times in others)]
-    return f" X has rank {listed(parts)}."
 
 
 def _complementarity(problem: Problem, pairing: Pairing) -> Finding:

@@ -108,8 +108,8 @@ def growth_findings(selection: Selection) -> Iterator[Finding]:
     if before is None or before.quality.worst_error > _ROUGH:
         return
     for name, side, then, now, view in (
-        ("y", "(D)", before.point.y, selection.point.y, ViewKey.RESIDUALS),
-        ("X", "(P)", before.point.held_x, selection.point.held_x, ViewKey.MATRICES),
+        ("y", Side.Y, before.point.y, selection.point.y, ViewKey.RESIDUALS),
+        ("X", Side.X, before.point.held_x, selection.point.held_x, ViewKey.MATRICES),
     ):
         if not (isinstance(then, Numbers) and isinstance(now, Numbers)):
             continue
@@ -117,7 +117,7 @@ def growth_findings(selection: Selection) -> Iterator[Finding]:
         if size > max(_GROWTH * was, _LARGE):
             yield Finding(
                 f"{name} has grown from {rough(was)} at step {before.index} to {rough(size)}: the optimum of "
-                f"{side} may not be attained, or its solutions may be unbounded.",
+                f"{selection.result.problem.name_of(side)} may not be attained, or its solutions may be unbounded.",
                 view,
                 warning=True,
                 constraint=int(np.abs(now.hi).argmax()) if name == "y" else None,

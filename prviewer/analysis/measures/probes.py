@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prviewer.analysis.wording.digits import decimal_text
-from prviewer.analysis.wording.terms import model_role, model_side
+from prviewer.analysis.wording.terms import model_side
 from prviewer.analysis.wording.words import counted, rough
 from prviewer.method.presets import PRESETS, XI
 from prviewer.model.problem import Problem, Side
@@ -118,9 +118,9 @@ def probe_facts(problem: Problem, probe: Probe) -> list[tuple[str, str]]:
     if probe.forecast_iterations:
         work += f", after {counted(probe.forecast_iterations, 'projection')} for the forecast"
     sought = "X" if model_side(probe.model) is Side.X else "y"
-    model = f"{model_role(problem, probe.model)} model, which seeks {sought}"
+    model = f"seeking a point {sought} of {problem.name_of(model_side(probe.model))} that does better"
     return [
-        ("Trial value", f"θ = {decimal_text(probe.theta, 24)}, in the {model}"),
+        ("Trial value", f"θ = {decimal_text(probe.theta, 24)}, {model}"),
         ("Outcome", _OUTCOME_WORDS[probe.outcome]),
         ("Work", work),
         ("Best ξ", "none, as no cut was sought" if least is None else rough(least, 3)),

@@ -1,9 +1,11 @@
 """The sizes, sparsity and scaling of a problem's data."""
 
+from collections import Counter
+
 import numpy as np
 
-from prviewer.analysis.wording.terms import program_kind, program_of
-from prviewer.analysis.wording.words import block_summary, rough
+from prviewer.analysis.wording.terms import program_kind, program_of, size_text
+from prviewer.analysis.wording.words import block_shape, listed, rough
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.model import Model
 from prviewer.model.problem import Problem, Side
@@ -18,8 +20,8 @@ def statistics(problem: Problem) -> list[tuple[str, str]]:
     in_a, in_c = _unknowns_among(problem, problem.a.columns), _unknowns_among(problem, problem.cost.columns)
     return [
         ("Posed as", _posed(problem)),
-        ("Constraints", f"{problem.m:,}"),
-        ("Blocks", block_summary(problem.blocks)),
+        ("Size", size_text(problem)),
+        ("Blocks", _blocks(problem)),
         ("Unknowns in X", f"{unknowns:,}"),
         ("Nonzeros in A", _share(in_a, unknowns * problem.m)),
         ("Nonzeros in b", _share(int(np.count_nonzero(problem.b.hi)), problem.m)),
@@ -34,9 +36,9 @@ def statistics(problem: Problem) -> list[tuple[str, str]]:
 def _of_program(problem: Problem, program: Model) -> list[tuple[str, str]]:
     (rows, columns), entries = program.a.shape, program.a.values.hi
     form = (
-        "(P): X holds the columns and the slacks, y the duals, and Z the multipliers of the inequalities"
+        "X holds the columns and the slacks, y the duals, and Z the multipliers of the inequalities"
         if problem.side is Side.X
-        else "(D): y holds the columns, Z the slacks, and X the multipliers of the rows and bounds"
+        else "y holds the columns, Z the slacks, and X the multipliers of the rows and bounds"
     )
     return [
         ("Kind", f"a {program_kind(program)}, to be {'maximised' if problem.is_maximum else 'minimised'}"),
@@ -71,9 +73,21 @@ def _unknowns_among(problem: Problem, indices: Ints) -> int:
     return int(np.count_nonzero(row <= column))
 
 
+def _blocks(problem: Problem) -> str:
+    shapes = [
+        block_shape(block) + f" ({count:,} blocks)" * (count > 1)
+        for block, count in Counter(problem.blocks).most_common()
+    ]
+    return listed(shapes, 6) or "none"
+
+
 def _posed(problem: Problem) -> str:
     sense = "maximisation" if problem.is_maximum else "minimisation"
-    return f"a {sense} over " + ("X, which is (P)" if problem.side is Side.X else "y, which is (D)")
+    return f"a {sense} over " + (
+        "X; its dual has the variables y and the slack Z"
+        if problem.side is Side.X
+        else "y, with the slack Z; its dual has the variable X"
+    )
 
 
 def _share(count: int, indices: int) -> str:

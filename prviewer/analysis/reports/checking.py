@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from prviewer.analysis.reports.plain import check_report
-from prviewer.analysis.wording.terms import SIDE_NAMES
 from prviewer.formats.points.fitting import doubts_about
 from prviewer.method.solve import refine
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Exact, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
@@ -17,6 +16,7 @@ _FOUND_DUALS = (
     "The solution has no duals, so optimal ones were found for it. "
     "The duality gap is then how far its own value is from the optimum."
 )
+_LETTERS = {Side.X: "(P)", Side.Y: "(D)"}
 _SECONDS = 60.0  # a check is expected to be quick; without duals it still gives one bound
 
 
@@ -35,7 +35,7 @@ def completed(problem: Problem, point: Solution) -> tuple[Problem, Solution]:
 
 def audit_report(problem: Problem, found: Audit, exact: Exact | None = None, complaint: str = "") -> str:
     lines = [
-        f"Proved: side {SIDE_NAMES[each.side]} has this {each.kind.replace('_', ' ')}." for each in found.certificates
+        f"Proved: side {_LETTERS[each.side]} has this {each.kind.replace('_', ' ')}." for each in found.certificates
     ]
     lines += [f"The session is not confirmed: {claim}." for claim in found.failed_claims]
     lines += filter(None, [found.remark, complaint])

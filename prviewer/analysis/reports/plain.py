@@ -15,8 +15,8 @@ from prviewer.analysis.summaries.blame import (
 from prviewer.analysis.summaries.feasibility import diagnosis_accounts
 from prviewer.analysis.summaries.optimum import exact_lines, ray_lines, value_lines
 from prviewer.analysis.wording.digits import bound_lines, decimal_text, shown_digits
-from prviewer.analysis.wording.terms import size_text
-from prviewer.analysis.wording.words import counted
+from prviewer.analysis.wording.terms import program_of, size_text
+from prviewer.analysis.wording.words import block_summary, counted
 from prviewer.model.problem import Problem
 from prviewer.model.quality import Quality, error_names
 from prviewer.model.result import Diagnosis, Exact, Proof, Result
@@ -39,12 +39,13 @@ def text_report(result: Result) -> str:
 def check_report(problem: Problem, quality: Quality, proof: Proof, exact: Exact | None = None) -> str:
     """Anyone's solution: its errors, and the bounds that it proves."""
     digits = shown_digits(proof.lower_bound, proof.upper_bound)
+    size = f"{counted(problem.m, 'constraint')}; {block_summary(problem.blocks)}"  # as scripts know it
     lines = [
-        ("Problem", problem_line(problem)),
+        ("Problem", problem_line(problem, "" if program_of(problem) else size)),
         ("Value of X", decimal_text(quality.objective_x, digits)),
         ("Value of y", decimal_text(quality.objective_y, digits)),
         *bound_lines(proof.lower_bound, proof.upper_bound, proof),
-        *exact_lines(problem, proof, exact),
+        *exact_lines(problem, proof, exact, of_check=True),
     ]
     return _joined([_aligned(lines), _columns(dimacs_rows(problem, {"Solution": quality}))])
 
@@ -104,9 +105,9 @@ def _bullets(title: str, items: Sequence[tuple[str, str]]) -> str:
     return "\n".join([title, *(_wrapped(text, f"  {mark} ") for mark, text in items)]) if items else ""
 
 
-def problem_line(problem: Problem) -> str:
+def problem_line(problem: Problem, size: str = "") -> str:
     sense = "a maximum" if problem.is_maximum else "a minimum"
-    outline = f"{sense}; {size_text(problem)}"
+    outline = f"{sense}; {size or size_text(problem)}"
     return f"{problem.name}: {outline}" if problem.name else outline
 
 

@@ -114,7 +114,7 @@ def _column(result: Result, first: Result) -> dict[str, str]:
         "Termination": ending_words(result),
         "Worst error": rough(result.quality.worst_error),
         "Objective": objective_text(result),
-        "Objective less the first's": rough(result.objective - first.objective),
+        "Difference from the first run's": rough(result.objective - first.objective),
         "Lower bound": low,
         "Upper bound": high,
         "Width": width_text(lower, upper) or "none",

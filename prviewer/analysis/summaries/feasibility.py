@@ -6,8 +6,8 @@ import numpy as np
 
 from prviewer.analysis.measures.mosaic import Entry
 from prviewer.analysis.selection import may_have_optimum
-from prviewer.analysis.wording.terms import SIDE_NAMES, block_text, names_of
-from prviewer.analysis.wording.words import counted, listed, rough
+from prviewer.analysis.wording.terms import block_text, names_of
+from prviewer.analysis.wording.words import capitalised, counted, listed, rough
 from prviewer.model.blocks import Block, BlockKind
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Certificate, CertificateKind, Diagnosis, Result, SideDiagnosis, SideStatus
@@ -15,7 +15,7 @@ from prviewer.model.result import Certificate, CertificateKind, Diagnosis, Resul
 STATUS_WORDS = {
     SideStatus.STRICTLY_FEASIBLE: "strictly feasible",
     SideStatus.INFEASIBLE: "infeasible",
-    SideStatus.NO_INTERIOR: "no interior",
+    SideStatus.NO_INTERIOR: "no interior (Slater's condition fails)",
     SideStatus.UNDECIDED: "undecided",
 }
 
@@ -104,7 +104,7 @@ def _account(result: Result, side: Side) -> SideAccount:
     is_upper = (side is Side.X) == (problem.sign > 0)
     bound = result.upper_bound if is_upper else result.lower_bound
     if bound is None and not seeks_optimum:
-        return SideAccount(side, _title(problem, side), None, [("Evidence", "none, as the run ended at the ray")])
+        return SideAccount(side, _title(problem, side), None, [("Evidence", "none sought, as the other is infeasible")])
     if bound is None:
         why_not = result.proof.why_no_upper if is_upper else result.proof.why_no_lower
         return SideAccount(side, _title(problem, side), None, [("No bound", why_not or "no point backs one")])
@@ -128,7 +128,14 @@ def _diagnosed(
     problem: Problem, side: Side, found: SideDiagnosis, certificates: tuple[Certificate, ...] = ()
 ) -> SideAccount:
     unmeasured = found.status is SideStatus.STRICTLY_FEASIBLE and not found.margin
-    lines = [("Verdict", found.message), *([] if unmeasured else [("Margin", rough(found.margin))])]
+    lines = [
+        ("Verdict", found.message),
+        *(
+            []
+            if unmeasured
+            else [("Margin", f"{rough(found.margin)} (above 0 there is an interior point, and below 0 no point)")]
+        ),
+    ]
     evidence = _certificate_lines(problem, certificates or found.certificates)
     lines = evidence + lines if found.status is SideStatus.INFEASIBLE else lines + evidence
     return SideAccount(side, _title(problem, side), found.status, lines, True, found.run)
@@ -151,9 +158,9 @@ def _meaning(certificate: Certificate) -> str:
             return "an X inside the cone with A(X) = b" if on_x else "a y with C − A*y inside the cone"
         case CertificateKind.RAY:
             return (
-                "a ray y with −A*y in the cone and b'y > 0"
+                "a Farkas certificate: a ray y with −A*y in the cone and b'y > 0"
                 if on_x
-                else "a ray X in the cone with A(X) = 0 and ⟨C,X⟩ < 0"
+                else "a Farkas certificate: a ray X in the cone with A(X) = 0 and ⟨C,X⟩ < 0"
             )
         case CertificateKind.REDUCING_DIRECTION:
             return (
@@ -166,5 +173,4 @@ def _standing(proved: bool) -> str:
 
 
 def _title(problem: Problem, side: Side) -> str:
-    standing = "as you posed it" if side is problem.side else "the dual of your problem"
-    return f"{SIDE_NAMES[side]}, in {'X' if side is Side.X else 'y and Z'} ({standing})"
+    return capitalised(problem.name_of(side))

@@ -16,7 +16,7 @@ _MOST_DIGITS = 20  # more are not read in a sentence
 _WIDE = 1e-9  # a session of file version 1 may be `optimal` with bounds that are further apart, or not proved
 
 _SHORT_OF_AN_ANSWER = {
-    Termination.NO_INTERIOR: "No answer to the tolerance: a side seems to have no interior.",
+    Termination.NO_INTERIOR: "No answer to the tolerance: your problem or its dual seems to fail Slater's condition.",
     Termination.STALLED: "No answer to the tolerance: the run stalled.",
     Termination.TIME_LIMIT: "Time ran out.",
     Termination.ITERATION_LIMIT: "A limit on probes or rescalings was reached.",
@@ -45,9 +45,7 @@ def headline(result: Result) -> Headline:
         return Headline("open", f"The errors are small, but the value is not proved. {_what_is_known(result, optimum)}")
     count = agreeing_digits(result.lower_bound, result.upper_bound)
     if result.exact and result.exact.sharp and result.exact.lower_bound is not None:
-        near = to_decimal(result.exact.lower_bound, digits=_MOST_DIGITS)
-        is_whole = Fraction(near) == result.exact.lower_bound
-        value = f"{_cut(near, _MOST_DIGITS) if is_whole else f'a fraction near {decimal_text(near)}'}, proved exactly"
+        value = _fraction_text(result.exact.lower_bound)
     elif result.exact and result.exact.lower_bound and result.exact.optimum(result.problem) is not None:
         near = to_decimal(result.exact.lower_bound, digits=_MOST_DIGITS)
         value = f"an algebraic number near {decimal_text(near)}, proved exactly"
@@ -65,10 +63,18 @@ def headline(result: Result) -> Headline:
     return Headline("proved", f"The {optimum} is {value}. {_progress(result)}")
 
 
+def _fraction_text(value: Fraction) -> str:
+    near = to_decimal(value, digits=_MOST_DIGITS)
+    if max(abs(value.numerator), value.denominator) >= 10**_MOST_DIGITS:
+        text = _cut(near, _MOST_DIGITS) if Fraction(near) == value else f"a long fraction near {decimal_text(near)}"
+        return f"{text}, proved exactly"
+    return f"exactly {value}{f' (about {decimal_text(near.normalize(), 12)})' * (value.denominator > 100)}, proved"
+
+
 def _without_optimum(result: Result) -> Headline:
     claim = ending_words(result)
     if result.verdict_proved:
-        return Headline("proved", f"The problem is {claim}. A certificate proves it.")
+        return Headline("proved", f"The problem is {claim}. A Farkas certificate proves it.")
     return Headline("conditional", f"The problem seems {claim}. Its certificate is checked, but not proved.")
 
 

@@ -67,8 +67,8 @@ def nearby_text(nearby: Nearby) -> str:
     return f"{value}  (between {low} and {high}, if the data before rounding have optimal points of size up to {size})"
 
 
-def exact_lines(problem: Problem, proof: Proof, exact: Exact | None) -> Lines:
-    lines = [] if exact is None else [("Exact points", exact_text(problem, exact))]
+def exact_lines(problem: Problem, proof: Proof, exact: Exact | None, of_check: bool = False) -> Lines:
+    lines = [] if exact is None else [("Exact points", exact_text(problem, exact, of_check))]
     if form := closed_form(problem, proof, exact):
         standing = "proved" if form.proved else "a guess, which lies between the bounds"
         lines.append(("Closed form", f"{form.text}  ({standing})"))
@@ -79,16 +79,20 @@ def exact_lines(problem: Problem, proof: Proof, exact: Exact | None) -> Lines:
     return lines
 
 
-def exact_text(problem: Problem, exact: Exact) -> str:
+def exact_text(problem: Problem, exact: Exact, of_check: bool = False) -> str:
+    """A check has the word "sharp", which scripts look for."""
     lower, upper = exact.lower_bound, exact.upper_bound
     over = f" over a number field of degree {exact.field.degree}" if exact.field else ""
     if exact.chain:
         faces = f", after {counted(len(exact.chain) - 1, 'reducing direction')}" * (len(exact.chain) > 1)
-        return f"a ray{over}{faces}: {ray_claim(problem, exact)}"
+        return f"a {'ray' if of_check else 'Farkas certificate'}{over}{faces}: {ray_claim(problem, exact)}"
     if exact.optimum(problem) is not None:
-        return f"sharp{over}: both sides have the same value, which is the optimum"
+        if of_check:
+            return f"sharp{over}: both sides have the same value, which is the optimum"
+        return f"optimal{over}: your problem and its dual have exactly the same value"
     if lower is not None and upper is not None:
-        return f"not sharp: they only bracket the optimum, to a width of {_outward(upper - lower, 2, ROUND_CEILING)}"
+        gap = _outward(upper - lower, 2, ROUND_CEILING)
+        return f"{'not sharp' if of_check else 'feasible'}: they only bracket the optimum, to a width of {gap}"
     if lower is not None:
         return f"on one side only: the optimum is at least {_outward(lower, 20, ROUND_FLOOR)}"
     if upper is not None:

@@ -3,17 +3,24 @@
 The names of the six errors are `error_names` in `model/quality.py`, as the prover needs them too.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from prviewer.analysis.wording.words import block_summary, counted, listed
+from prviewer.analysis.wording.words import counted, listed
+from prviewer.model.blocks import BlockKind
 from prviewer.model.constraint_table import cone_of_block
 from prviewer.model.model import Model
 from prviewer.model.problem import Problem, Side
 
-SIDE_NAMES = {Side.X: "(P)", Side.Y: "(D)"}
+_SORTS = {
+    BlockKind.DIAGONAL: "linear",
+    BlockKind.FREE: "free",
+    BlockKind.LORENTZ: "cone",
+    BlockKind.ROTATED_LORENTZ: "cone",
+}
 
 
 def program_of(problem: Problem) -> Model | None:
@@ -26,11 +33,29 @@ def program_kind(program: Model) -> str:
 
 
 def size_text(problem: Problem, between: str = "; ") -> str:
-    """Such as "21 constraints; PSD 10×10", or "linear program; 96 rows and 79 columns"."""
+    """Such as "21 variables; 1 matrix inequality (10×10)", or "linear program; 96 rows and 79 columns"."""
     if program := program_of(problem):
         rows, columns = program.a.shape
         return f"{program_kind(program)}{between}{counted(rows, 'row')} and {counted(columns, 'column')}"
-    return f"{counted(problem.m, 'constraint')}{between}{block_summary(problem.blocks)}"
+    in_y, sizes = problem.side is Side.Y, defaultdict[str, list[int]](list)
+    for block in problem.blocks:
+        kind = "linear" if block.length == 1 and block.kind is not BlockKind.FREE else _SORTS.get(block.kind, "matrix")
+        sizes[kind].append(block.size)
+    parts = []
+    if orders := sizes["matrix"]:
+        span = " to ".join(f"{order}×{order}" for order in sorted({min(orders), max(orders)}))
+        nouns = ("matrix inequality", "matrix inequalities") if in_y else ("PSD matrix", "PSD matrices")
+        parts.append(f"{counted(len(orders), *nouns)} ({span})")
+    parts += [counted(len(sizes["cone"]), "second-order cone")] * bool(sizes["cone"])
+    if count := sum(sizes["linear"]):
+        parts.append(
+            counted(count, "linear inequality", "linear inequalities")
+            if in_y
+            else counted(count, "nonnegative variable")
+        )
+    if count := sum(sizes["free"]):
+        parts.append(counted(count, "equation" if in_y else "free variable"))
+    return between.join([counted(problem.m, "variable" if in_y else "equation"), *parts])
 
 
 def role(problem: Problem, side: Side) -> str:

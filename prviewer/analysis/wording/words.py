@@ -47,7 +47,11 @@ def hedged(text: str, accurate: bool) -> str:
 
 
 def kind_text(step: Step) -> str:
-    words = {StepKind.START: "the start", StepKind.COLD_START: "the start was dropped"}
+    words = {
+        StepKind.START: "the start",
+        StepKind.COLD_START: "the start was dropped",
+        StepKind.DEEPENING: "higher precision",
+    }
     digits = f", {step.digits} digits" if step.digits > Step.digits else ""
     return words.get(step.kind, step.kind.replace("_", " ")) + digits
 

@@ -26,31 +26,34 @@ TERMS = (
     Term("G", "G", "The factor that rescales a block: the method works on X̃, where X = G X̃ G'."),
     Term("σ", "σ|singular values?", "How far G stretches one direction. Above 1, X is large there; below 1, Z is."),
     Term("λmin", "λmin|least eigenvalues?", "The least eigenvalue. A point is inside the cone if this is above 0."),
-    Term("(P)", r"\(P\)", "The side whose variable is X: minimise ⟨C,X⟩, with A(X) = b and X in the cone."),
-    Term("(D)", r"\(D\)", "The side whose variable is y: maximise b'y, with Z = C − A*y in the cone."),
-    Term("Primal", "primal", "The problem as you posed it, whether its variable is X or y. The other is the dual."),
+    Term("Primal", "primal", "Your problem, as you wrote it, whether its variable is X or y. The other is its dual."),
     Term(
         "Reducing direction",
         "reducing directions?",
-        "A certificate that a side has no interior: all its feasible points lie in a smaller face of the cone.",
+        "A certificate that a problem has no interior: all its feasible points lie in a smaller face of the cone.",
     ),
     Term(
         "Face",
         "faces?|facial reduction",
         "A flat part of the cone's boundary, such as the matrices with a given range. "
-        "A side with no interior is solved on the face that holds it.",
+        "A problem with no interior is solved on the face that holds it.",
     ),
-    Term("Ray", "rays?", "A direction along which one side improves without end. It shows the other to be infeasible."),
+    Term(
+        "Ray",
+        "rays?|Farkas",
+        "A Farkas certificate. Along it a problem or its dual improves without end, so the other is infeasible.",
+    ),
     Term(
         "Interior",
-        "interior|strictly feasible",
+        "interior|strictly feasible|Slater",
         "A strictly feasible point meets the equations and lies inside the cone, off its boundary.",
     ),
-    Term("Margin", "margin", "How much room a side has: above 0 it has an interior, and below 0 it is infeasible."),
+    Term("Margin", "margin", "How much room a problem has: above 0 it has an interior, and below 0 it is infeasible."),
     Term(
         "DIMACS errors",
         "DIMACS|worst error|err[1-6]",
-        "Six relative errors: for each side its residual and its distance from the cone, then the gap and ⟨X,Z⟩. "
+        "Six relative errors: the residual and the distance from the cone, for your problem and its dual; "
+        "then the gap and ⟨X,Z⟩. "
         "The tolerance applies to the worst.",
     ),
     Term(
@@ -63,7 +66,11 @@ TERMS = (
     ),
     Term("Cut", "cuts?", "A direction along which all solutions are thin. The method stretches it, and tries again."),
     Term("Probe", "probes?", "One search for a strictly feasible point whose value is better than a trial value θ."),
-    Term("Forecast", "forecasts?", "An estimate of the optimum, from projections alone. Probes aim just beside it."),
+    Term(
+        "Forecast",
+        "forecasts?|estimating",
+        "An estimate of the optimum, from projections alone. Probes aim just beside it.",
+    ),
     Term(
         "Centring",
         "centring|centred",
@@ -71,7 +78,7 @@ TERMS = (
     ),
     Term(
         "ε-certificate",
-        "ε-certificate|epsilon certificate",
+        "ε-certificate|epsilon certificate|too thin to tell",
         "Any solution at this θ is too near the boundary to find. It proves no bound.",
     ),
     Term(

@@ -136,7 +136,7 @@ class Inspector(QWidget):
 
         worst = rough(facts.first.worst_error), rough(facts.quality.worst_error)
         rows = [
-            row("", "step 0", "here", f"color: {self._theme.guide}"),
+            row("", "at step 0", "here", f"color: {self._theme.guide}"),
             row("Worst error", *worst, "font-weight: bold"),
         ]
         rows.append(row("…rounded to doubles", "", self._in_doubles(facts)))

@@ -54,7 +54,7 @@ class ProblemPanel(QWidget):
 def _start_text(document: Document) -> str:
     start = document.result.start
     if start is None:
-        return "Start: none"
+        return "Warm start: none"
     if start.source:
-        return f"Start: {start.source}"
-    return f"Start: {describe(start) or 'kept with the run'}"
+        return f"Warm start: {start.source}"
+    return f"Warm start: {describe(start) or 'kept with the run'}"

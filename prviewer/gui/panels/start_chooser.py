@@ -48,10 +48,8 @@ class StartChooser(QWidget):
     def parameters(self) -> str:
         return self.forms[self.choice].text() if self.choice in self.forms else self._recalled.get(self.choice, "")
 
-    def offer(self, problem: Problem, start: Solution | None) -> None:
+    def offer(self, problem: Problem, has_start: bool) -> None:
         """Grey out what cannot serve, and say why."""
-        has_start = start is not None
-        self._item(GIVEN).setText((start.source or "as saved") if start else _NO_FILE)
         reasons = {GIVEN: "" if has_start else "No start has been opened."}
         reasons |= {solver: why_not(solver, problem) for solver in SOLVERS}
         for key, reason in reasons.items():
@@ -60,6 +58,9 @@ class StartChooser(QWidget):
             item.setToolTip(plain_tooltip(reason))
         if has_start or reasons.get(self.choice):
             self.choose(GIVEN if has_start else NOTHING)
+
+    def name(self, start: Solution | None) -> None:
+        self._item(GIVEN).setText((start.source or "as saved") if start else _NO_FILE)
 
     def recall(self, start: Solution | None) -> None:
         """Choose what a run began from. A solver's parameters come back too, if it would still take them."""

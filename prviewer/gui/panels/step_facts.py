@@ -6,10 +6,9 @@ from prviewer.analysis.selection import may_have_optimum
 from prviewer.analysis.summaries.feasibility import result_accounts
 from prviewer.analysis.summaries.optimum import Lines, further_lines
 from prviewer.analysis.wording.digits import agreeing_digits, bound_texts, decimal_text, length
-from prviewer.analysis.wording.terms import model_role
 from prviewer.analysis.wording.words import capitalised, counted, ending_words, kind_text
 from prviewer.gui.state.history import History
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import Quality, error_names
 from prviewer.model.result import Proof, Result, SideStatus, exclusion
 from prviewer.model.steps import Outcome, Step
@@ -18,20 +17,20 @@ from prviewer.numerics.rational import exactly
 PROVED = "proved"
 
 _OUTCOMES = {
-    Outcome.FOUND_X: "found X",
-    Outcome.FOUND_Y: "found y",
-    Outcome.EPSILON_CERTIFICATE: "ε-certificate",
+    Outcome.EPSILON_CERTIFICATE: "too thin to tell",
     Outcome.UNUSABLE: "unusable point",
     Outcome.UNDECIDED: "undecided",
-    Outcome.RAY: "found a ray",
-    Outcome.REDUCING_DIRECTION: "found a reducing direction",
+    Outcome.RAY: "Farkas certificate",
+    Outcome.REDUCING_DIRECTION: "reducing direction",
 }
 
 
 def what_happened(problem: Problem, step: Step) -> str:
     if step.probe is None:
         return kind_text(step)
-    return f"{model_role(problem, step.probe.model)} probe: {_OUTCOMES[step.probe.outcome]}"
+    if side := {Outcome.FOUND_X: Side.X, Outcome.FOUND_Y: Side.Y}.get(step.probe.outcome):
+        return f"{problem.name_of(side)}: new point"
+    return f"probe: {_OUTCOMES[step.probe.outcome]}"
 
 
 class StepFacts:

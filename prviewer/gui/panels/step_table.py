@@ -22,10 +22,12 @@ from prviewer.model.steps import Step
 _COLUMNS = (
     Column("Step", "The best step holds the point that is returned.", "0000 best"),
     Column("Seconds", "", "000.000"),
-    Column("What happened", "", "primal probe: undecided."),
-    Column("θ distance", "How far θ lies from the value in the title of the Bracket plot.", "+0.0e-000"),
-    Column("Moved", "Which bounds the step moved.", "LB ↑  UB ↓"),
-    Column("Width", "The upper bound less the lower.", "0.0e-0000"),
+    Column("What happened", "", "your problem: new point."),
+    Column(
+        "Trial offset", "How far the trial value θ lies from the value in the title of the Bracket plot.", "+0.0e-000"
+    ),
+    Column("Improved", "Which bounds the step improved: the lower (LB) or the upper (UB).", "LB ↑  UB ↓"),
+    Column("UB − LB", "The upper bound less the lower.", "0.0e-0000"),
     Column("Error", "The worst error.", "0.0e-0000"),
     Column("Rescalings", "The rescalings made during the step.", "0"),
 )

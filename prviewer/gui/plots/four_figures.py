@@ -35,7 +35,7 @@ _EIGENVALUES_HELP = (
 )
 _ERRORS_HELP = (
     "The sizes of the six DIMACS errors. An error that is exactly zero lies on the line marked 0. "
-    "Between steps, thin lines show the gap at the forecast's μ, and the share of its errors that a path has left."
+    "Between steps, thin lines show the estimate's gap, and the share of its errors that a path has left."
 )
 _SCALING_HELP = (
     "The range of the factor G, where X = G X̃ G'. The wider it is, the more the space has been stretched. "
@@ -125,7 +125,7 @@ class Figures:
             line: Line = "dashed" if number % 2 else "solid"
             figure.traces.append(Trace(label, self.x, sizes[:, number], Style(colours[number // 2], line)))
         thin = Style(self.theme.guide, width=1)
-        forecast = self._inside("forecast μ", Gauge.GAP, thin)
+        forecast = self._inside("estimate's gap", Gauge.GAP, thin)
         figure.traces.append(replace(forecast, y=forecast.y / (1 + 2 * abs(float(self.history.centre)))))
         figure.traces.append(self._inside("path", Gauge.ERRORS_LEFT, replace(thin, line="dotted")))
         stretch = 1.0 if self.in_seconds else max(len(sizes) / 2, 2.0)
@@ -167,10 +167,11 @@ class Figures:
 
     def _probes(self, theta: Floats, x_is_upper: bool) -> list[Trace]:
         """A triangle points the way that its probe moved a bound."""
+        name_of = self.history.result.problem.name_of
         marks = (
-            ("θ: X found", [Outcome.FOUND_X], self.theme.primal, "t" if x_is_upper else "t1", False),
-            ("θ: y found", [Outcome.FOUND_Y], self.theme.dual, "t1" if x_is_upper else "t", False),
-            ("θ: ε", [Outcome.EPSILON_CERTIFICATE], self.theme.text, "s", True),
+            (f"θ: {name_of(Side.X)}", [Outcome.FOUND_X], self.theme.primal, "t" if x_is_upper else "t1", False),
+            (f"θ: {name_of(Side.Y)}", [Outcome.FOUND_Y], self.theme.dual, "t1" if x_is_upper else "t", False),
+            ("θ: too thin", [Outcome.EPSILON_CERTIFICATE], self.theme.text, "s", True),
             ("θ: no answer", [Outcome.UNUSABLE, Outcome.UNDECIDED], self.theme.text, "x", False),
             ("θ: certificate", [Outcome.RAY, Outcome.REDUCING_DIRECTION], self.theme.text, "star", False),
         )

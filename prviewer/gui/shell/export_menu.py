@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QMenu
 from prviewer.analysis.reports.csv_tables import write_history_csv, write_values_csv
 from prviewer.analysis.reports.latex import write_latex
 from prviewer.analysis.reports.web_page import html_report
-from prviewer.analysis.wording.terms import SIDE_NAMES
 from prviewer.formats.writing import FORMATS, format_for, refuse_problem_suffix, write_certificate, write_solution
 from prviewer.gui.files.commands import Files
 from prviewer.gui.files.exact_export import export_exact
@@ -73,7 +72,7 @@ class ExportMenu(QMenu):
             self._offered = certificates
             self.certificates.clear()
             for number, each in enumerate(certificates):
-                side = SIDE_NAMES[each.side]
+                side = self._result.problem.name_of(each.side)
                 self.certificates.addAction(f"{number + 1}: {each.kind.replace('_', ' ')} for {side}…").setData(number)
 
     @property

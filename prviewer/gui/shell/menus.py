@@ -50,7 +50,7 @@ class Menus(QObject):
         self._listed: list[Entry] = []
         self.batch = batch
         self.open = make_action(self, "&Open…", "Ctrl+O", files.choose_and_open, "Open a problem, a start or a session")
-        self.open_start = make_action(self, "Open a s&tart…", "Ctrl+Shift+O", files.choose_start)
+        self.open_start = make_action(self, "Open a warm s&tart…", "Ctrl+Shift+O", files.choose_start)
         self.compare = make_action(self, "Co&mpare with sessions…", "Ctrl+K", files.choose_overlays)
         self.compare_all = make_action(self, "Compare a&ll its runs", "Ctrl+L", files.workspace.compare_all)
         self.end_comparison = make_action(self, "End the compariso&n", "", files.workspace.end_comparison)

@@ -37,13 +37,19 @@ class RunActions(QObject):
         self._computations, runner = Computations(self._workspace), self._workspace.runner
         self._computations.diagnosed.connect(self._show_diagnosis)
         self._computations.refined.connect(self._show_outcome)
-        self.run = make_action(self, "&Run", "Ctrl+R", self._run, "Add a run, from the start")
+        self.run = make_action(self, "&Run", "Ctrl+R", self._run, "Add a run, with these settings")
         self.go_on = make_action(
             self, "&Continue", "Ctrl+G", self._continue, "Take this run further, with these settings"
         )
         self.pause = make_action(self, "&Pause", "Ctrl+Shift+R", lambda: runner.set_paused(not runner.paused))
         self.stop = make_action(self, "&Stop", "Ctrl+.", self._stop, "Stop, and keep the best point")
-        self.diagnose = make_action(self, "&Diagnose", "Ctrl+D", self._diagnose, "Ask if each side has an interior")
+        self.diagnose = make_action(
+            self,
+            "&Diagnose",
+            "Ctrl+D",
+            self._diagnose,
+            "Test your problem and its dual for feasibility and Slater's condition",
+        )
         self.again = make_action(self, "", "Ctrl+Shift+K", self._run_again, "Overlay a run by the other method")
         self.check = make_action(self, "Chec&k", "Ctrl+T", self._check, "Prove this run, or the start, afresh")
         self.check_start = make_action(self, "Check the s&tart", "", lambda: self._check(of_start=True))

@@ -122,7 +122,7 @@ class RunPage(QMainWindow):
 
     def _introduce(self, document: Document) -> None:
         """The form takes the run's own settings, so that Continue goes on with them. A new problem has the defaults."""
-        self.start_chooser.offer(document.problem, document.start)
+        self.start_chooser.offer(document.problem, document.start is not None)
         if not document.has_run or self.tabs.current_key == ViewKey.PROBLEM or not self.isVisible():
             self.tabs.raise_view(
                 PROGRESS if document.has_run else ScorecardPage.key if document.answers else ViewKey.PROBLEM
@@ -149,6 +149,7 @@ class RunPage(QMainWindow):
         if workspace.document is None or (shown := workspace.shown) is None:
             return
         self.problem_panel.display(workspace.document, workspace.shown_number)
+        self.start_chooser.name(workspace.document.start)
         self.tabs.display_runs(shown, workspace.overlays)
         self.stranger_warning.display(workspace.shelf.strangers if workspace.overlays else [])
         self.timeline.display(shown)

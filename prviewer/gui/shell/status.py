@@ -12,6 +12,7 @@ from prviewer.gui.state.document import Document
 from prviewer.gui.state.run_names import run_letter
 from prviewer.gui.state.workspace import Workspace
 from prviewer.model.activity import Gauge
+from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import worst_error_name
 from prviewer.model.result import Diagnosis, Termination
 
@@ -45,8 +46,9 @@ def status(workspace: Workspace, continue_run: Callable[[], object]) -> Notice:
     return Notice(level, text, offers, details=result.message)
 
 
-def _sides(diagnosis: Diagnosis) -> str:
-    return f"(P): {STATUS_WORDS[diagnosis.x_side.status]}. (D): {STATUS_WORDS[diagnosis.y_side.status]}."
+def _sides(problem: Problem, diagnosis: Diagnosis) -> str:
+    own, dual = (diagnosis.x_side, diagnosis.y_side)[:: 1 if problem.side is Side.X else -1]
+    return f"Your problem: {STATUS_WORDS[own.status]}. Its dual: {STATUS_WORDS[dual.status]}."
 
 
 def _progress(workspace: Workspace) -> Notice:
@@ -73,10 +75,10 @@ def _progress(workspace: Workspace) -> Notice:
 def _readiness(document: Document) -> str:
     quality, diagnosis = document.result.quality, document.result.diagnosis
     if diagnosis:
-        return f"Diagnosed. {_sides(diagnosis)}"
+        return f"Diagnosed. {_sides(document.problem, diagnosis)}"
     if document.answers:
         return f"{len(document.answers)} answers are open. The scorecard compares them, and Refine all runs from each."
     if document.start is None:
-        return "Ready, with no start. Run begins from nothing; or open a start, or choose a solver to make one."
+        return "Ready. Run solves it from a cold start. For a warm start, open a solver's answer, or choose a solver."
     name = worst_error_name(document.problem, quality)
-    return f"Ready. The start's worst error is {rough(quality.worst_error)} ({name}). Run refines it."
+    return f"Ready. The warm start's worst error is {rough(quality.worst_error)} ({name}). Run refines it."

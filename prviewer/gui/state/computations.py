@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from prviewer.bridges.parameters.catalogue import TITLES
 from prviewer.bridges.starts import describe, start_with
 from prviewer.gui.kit.notice import Notice
-from prviewer.gui.state.document import AUXILIARY_TITLES, Document, auxiliary_histories
+from prviewer.gui.state.document import Document, auxiliary_histories, auxiliary_title
 from prviewer.gui.state.late_columns import LateColumns
 from prviewer.gui.state.runner import Control, LiveRun
 from prviewer.gui.state.workspace import Workspace
@@ -76,7 +76,7 @@ class Computations(QObject):
 
         def work(control: Control) -> Diagnosis:
             def begin(side: Side, auxiliary: Problem) -> None:
-                control.run = LiveRun(AUXILIARY_TITLES[side], auxiliary, None, Settings(), LateColumns(None))
+                control.run = LiveRun(auxiliary_title(problem, side), auxiliary, None, Settings(), LateColumns(None))
 
             def record(step: Step) -> None:
                 assert control.run
@@ -128,7 +128,7 @@ class Computations(QObject):
         if result.diagnosis is None or not finished:  # an earlier one is still true of the problem
             result = replace(result, diagnosis=document.result.diagnosis)
         elif result.diagnosis is not document.result.diagnosis:
-            document = replace(document, auxiliary=auxiliary_histories(result.diagnosis))
+            document = replace(document, auxiliary=auxiliary_histories(result.problem, result.diagnosis))
             workspace.shown_number = 0 if is_watched else workspace.shown_number
         history = run.history(result, finished) if is_new else document.history.extended(result, finished)
         grown = replace(document, history=history, has_run=True, unsaved=True)
@@ -161,7 +161,7 @@ class Computations(QObject):
         workspace = self._workspace
         document = workspace.shelf[workspace.worked_on]
         document = document.with_result(diagnosis=(diagnosis := diagnosis.over(document.result.diagnosis)))
-        workspace.shelf.put(replace(document, auxiliary=auxiliary_histories(diagnosis), unsaved=True))
+        workspace.shelf.put(replace(document, auxiliary=auxiliary_histories(document.problem, diagnosis), unsaved=True))
         if document.number == workspace.shelf.current:
             workspace.show_run(0)
             self.diagnosed.emit()

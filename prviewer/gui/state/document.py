@@ -8,14 +8,12 @@ from typing import Any
 
 from prviewer.gui.state.history import History
 from prviewer.model.footprint import require_room_to_refine
-from prviewer.model.problem import Problem
+from prviewer.model.problem import Problem, Side
 from prviewer.model.quality import measure
 from prviewer.model.result import Diagnosis, Result, Termination
 from prviewer.model.settings import Settings
 from prviewer.model.solution import Solution
 from prviewer.model.steps import Step, StepKind
-
-AUXILIARY_TITLES = {"x": "Auxiliary problem for (P)", "y": "Auxiliary problem for (D)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +71,17 @@ class Document:
 
     @staticmethod
     def of_run(result: Result, path: Path | None = None) -> Document:
-        auxiliary = auxiliary_histories(result.diagnosis)
+        auxiliary = auxiliary_histories(result.problem, result.diagnosis)
         has_run = len(result.steps) > 1 or not (result.diagnosis and result.termination is Termination.INTERRUPTED)
         history = History.of(result, finished=has_run)  # a diagnosis may have been saved with no run
         name = result.name or (path.stem if path and path.stem != result.problem.name else "")
         return Document(history, result.start, path, None, path, has_run, auxiliary=auxiliary, given_name=name)
 
 
-def auxiliary_histories(diagnosis: Diagnosis | None) -> tuple[History, ...]:
-    sides = {"x": diagnosis.x_side, "y": diagnosis.y_side} if diagnosis else {}
-    return tuple(History.of(side.run, AUXILIARY_TITLES[key]) for key, side in sides.items() if side.run)
+def auxiliary_title(problem: Problem, side: Side) -> str:
+    return f"Feasibility test of {problem.name_of(side)}"
+
+
+def auxiliary_histories(problem: Problem, diagnosis: Diagnosis | None) -> tuple[History, ...]:
+    sides = {Side.X: diagnosis.x_side, Side.Y: diagnosis.y_side} if diagnosis else {}
+    return tuple(History.of(side.run, auxiliary_title(problem, key)) for key, side in sides.items() if side.run)

@@ -104,5 +104,5 @@ def _verdict(found: Audit, is_run: bool) -> tuple[Level, str]:
     evidence = f"The worst error is {rough(found.quality.worst_error)}, and the check proves {proved}."
     opening = "Confirmed: every claim of this run holds. " * is_run
     if has_ray:
-        return "good", f"{opening}The check proves a ray, so one side is infeasible."
+        return "good", f"{opening}The check proves a Farkas certificate, so your problem or its dual is infeasible."
     return "good" if proof.complete else "warning", opening + evidence

@@ -49,8 +49,8 @@ class FeasibilityView(View[list[SideAccount]]):
         if verdict := _VERDICTS.get(selection.result.termination):
             parts[0] = f'<p style="font-size: large; margin-bottom: 12px"><b>{verdict}</b></p>{parts[0]}'
         if not any(account.diagnosed for account in data):
-            purpose = coloured("It looks for an interior point, a ray or a reducing direction.", self.theme.guide)
-            parts.append(f"{link('Diagnose both sides', _DIAGNOSE, self.theme)}&nbsp;&nbsp; {purpose}")
+            purpose = coloured("It tests Slater's condition, and seeks a Farkas certificate.", self.theme.guide)
+            parts.append(f"{link('Diagnose your problem and its dual', _DIAGNOSE, self.theme)}&nbsp;&nbsp; {purpose}")
         self.page.write('<p style="font-size: 8px">&nbsp;</p>'.join(parts))
 
     def tabulate(self, data: list[SideAccount], selection: Selection) -> Tabulation:
@@ -65,7 +65,7 @@ class FeasibilityView(View[list[SideAccount]]):
         }.get(account.status or SideStatus.UNDECIDED, ("?", theme.guide))
         after = f"<b>{coloured(f'{mark} {account.status_text}', colour)}</b>"
         if account.run is not None:
-            after += f"&nbsp;&nbsp;&nbsp; {link('Plot the auxiliary run', str(number), theme)}"
+            after += f"&nbsp;&nbsp;&nbsp; {link('Plot this test', str(number), theme)}"
         return heading(account.title, after) + facts(account.lines, theme)
 
     def _follow(self, target: str) -> None:

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QLinearGradient, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QLinearGradient, QPainter, qGray
 
 from prviewer.analysis.wording.words import rough
 from prviewer.gui.kit.labels import small_font
@@ -20,6 +21,7 @@ from prviewer.numerics.numbers import Bools, Floats
 _LEVELS = 126  # of each sign, so that a cell takes one byte
 _FAINT = 1e-4  # of the largest entry: smaller ones are as good as zero, and do not set the colours
 _OUTLYING = 3  # times the typical entry, beyond which the colours saturate
+_ROOM_FOR_A_NUMBER = 30  # pixels
 _MOST_DECADES = 32  # all that double-double resolves
 
 
@@ -30,6 +32,8 @@ class Shades:
     labels: tuple[str, str, str]
     """For the bottom, the middle and the top of the colour bar."""
     signed: bool
+    values: Floats | None = None
+    """To be written in the cells, once those are large enough."""
 
 
 def signed_shades(values: Floats) -> Shades:
@@ -38,7 +42,7 @@ def signed_shades(values: Floats) -> Shades:
     largest = _largest(sizes)
     typical = float(np.quantile(sizes[(sizes >= _FAINT * largest) & (sizes <= largest)], 0.9)) if largest else 1.0
     top, beyond = (typical, ("≤", "≥")) if largest > _OUTLYING * typical else (largest or 1.0, ("", ""))
-    return Shades(_codes(sizes / top, values < 0), (beyond[0] + rough(-top), "0", beyond[1] + rough(top)), signed=True)
+    return Shades(_codes(sizes / top, values < 0), (beyond[0] + rough(-top), "0", beyond[1] + rough(top)), True, values)
 
 
 def exponent_shades(logs: Floats) -> Shades:
@@ -112,6 +116,23 @@ class HeatMap(Plot):
         image = QImage(cells, width, height, width, QImage.Format.Format_Indexed8)
         image.setColorTable(_colour_table(self.shades.signed, self.theme))
         painter.drawImage(QRectF(left, top, right - left, bottom - top), image)
+        if self.shades.values is not None and 1 / area.x.per_pixel >= _ROOM_FOR_A_NUMBER:
+            self._paint_numbers(painter, area, self.shades.values)
+
+    def _paint_numbers(self, painter: QPainter, area: PlotArea, values: Floats) -> None:
+        side, colours = 1 / area.x.per_pixel, _colour_table(self.shades.signed, self.theme)
+        painter.setFont(small_font())
+        rows, columns = (
+            range(max(math.floor(scale.low - 0.5), 0), min(math.ceil(scale.high), count))
+            for scale, count in zip((area.y, area.x), values.shape, strict=True)
+        )
+        for row, column in product(rows, columns):
+            if not np.isnan(value := values[row, column]):
+                cell = QRectF(float(area.x.pixels(column + 0.5)), float(area.y.pixels(row + 0.5)), side, side)
+                texts = (rough(value, digits) for digits in (6, 4, 3, 2, 1))
+                text = next((each for each in texts if painter.fontMetrics().horizontalAdvance(each) < side - 2), "")
+                painter.setPen(QColor("black" if qGray(colours[self.shades.codes[row, column]]) > 130 else "white"))
+                painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
 
     def paint_figure(self, painter: QPainter, area: PlotArea) -> None:
         super().paint_figure(painter, area)

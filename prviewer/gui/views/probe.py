@@ -24,6 +24,7 @@ from prviewer.gui.kit.plot.widget import Plot
 from prviewer.gui.kit.tabulation import Cell, Tabulation
 from prviewer.gui.kit.text_page import TextPage, facts, heading
 from prviewer.gui.views.base import Task, View
+from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Result
 from prviewer.model.steps import Outcome, Probe
 
@@ -59,7 +60,7 @@ class ProbeView(View[ProbeCosts]):
     def draw(self, data: ProbeCosts, selection: Selection) -> None:
         if (data, self.theme) != self._drawn:
             self._drawn = data, self.theme
-            self._draw_costs(data)
+            self._draw_costs(data, selection.result.problem)
         index = int(data.steps[np.abs(data.steps - selection.index).argmin()])
         probe = selection.result.steps[index].probe
         assert probe is not None
@@ -80,14 +81,14 @@ class ProbeView(View[ProbeCosts]):
         headings = "step", "theta", "outcome", "scaling", "iteration", "best xi", "threshold", "cut"
         return Tabulation(headings, _rows(selection.result))
 
-    def _draw_costs(self, data: ProbeCosts) -> None:
+    def _draw_costs(self, data: ProbeCosts, problem: Problem) -> None:
         theme, size = self.theme, 7 if len(data.steps) < 60 else 4
         found_x, found_y = (data.outcomes == outcome for outcome in (Outcome.FOUND_X, Outcome.FOUND_Y))
         figure = Figure("Iterations", "of each probe", x=numbered("step", data.steps[0], data.steps[-1]))
         figure.y = Axis(span=(0, 1.06 * max(data.iterations.max(), 4)), whole=True)
         for label, chosen, colour, symbol in (
-            ("found X", found_x, theme.primal, "o"),
-            ("found y", found_y, theme.dual, "s"),
+            (f"point of {problem.name_of(Side.X)}", found_x, theme.primal, "o"),
+            (f"point of {problem.name_of(Side.Y)}", found_y, theme.dual, "s"),
             ("neither", ~found_x & ~found_y, theme.text, "x"),
         ):
             x, y = data.steps[chosen].astype(float), data.iterations[chosen].astype(float)

@@ -1,7 +1,7 @@
 """The user's own named quantities at the selected step, with every digit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from functools import partial
 
@@ -20,7 +20,7 @@ from prviewer.gui.views.base import NO_POINT, Task, View, point_inputs
 from prviewer.model import values
 from prviewer.model.problem import Problem
 from prviewer.model.solution import Solution
-from prviewer.numerics.decimals import texts
+from prviewer.numerics.decimals import DIGITS, texts
 from prviewer.numerics.numbers import Numbers
 
 
@@ -75,8 +75,12 @@ class ValuesView(View[Values]):
         problem, subject, wanted = selection.result.problem, self.subject.currentText(), self.search.text()
         if not selection.has_point:
             return NO_POINT
-        compute = partial(_values, problem, selection.point, subject, wanted)
-        return Task((subject, wanted, *point_inputs(selection)), compute)
+        exact = selection.exact_optimum
+        point = replace(exact, digits=max(selection.point.digits, DIGITS + 1)) if exact else selection.point
+        return Task(
+            (subject, wanted, exact is None, *point_inputs(selection)),
+            partial(_values, problem, point, subject, wanted),
+        )
 
     def draw(self, data: Values, selection: Selection) -> None:
         columns, whole = list(data.columns.values()), self.all_digits.isChecked()
@@ -100,8 +104,8 @@ class ValuesView(View[Values]):
                 if self._name in (data.names[k], data.names[k].rpartition("[")[0])
             )
             self.table.choose(next(own, -1))
-        caveat = "" if selection.seeks_optimum else ". It is no solution, as there is none."
-        self.count.setText(f"{selection.label}: {len(data.matches):,} of {len(data.names):,}{caveat}")
+        caveat = "" if selection.seeks_optimum else ". The problem has no optimum, so these are not a solution."
+        self.count.setText(f"{selection.label}: {len(data.matches):,} of {len(data.names):,} shown{caveat}")
 
     def tabulate(self, data: Values, selection: Selection) -> Tabulation:
         """The rows that the search has left, as they are sorted."""

@@ -122,15 +122,16 @@ class _Examiner:
 
     def _with_margin(self, found: SideDiagnosis) -> SideDiagnosis:
         side, is_thin = self._side, self._most <= NO_MARGIN
+        name = messages.subject(self._evidence.problem, side)
         if found.status is SideStatus.STRICTLY_FEASIBLE:
             inside = (interior_point(self._evidence, side),)
             if is_thin:
-                return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.thin(side, self._most), inside)
+                return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.thin(name, self._most), inside)
             return replace(
-                found, margin=self._least, message=messages.strictly_feasible(side, self._least), certificates=inside
+                found, margin=self._least, message=messages.strictly_feasible(name, self._least), certificates=inside
             )
         if found.status is SideStatus.UNDECIDED and is_thin:
-            return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.seems_thin(side, self._most))
+            return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.seems_thin(name, self._most))
         return found
 
     def _measure_margin(self) -> None:

@@ -147,7 +147,7 @@ def test_a_probe_shows_the_threshold_that_applied(opened, uncut, relaxed_from):
     rows = list(view.numbers().rows)
     assert [row[4] for row in rows if row[6] == 1] == [relaxed_from] == [x for x, _ in dots(view.inside, "t")]
     assert all((xi <= threshold) == cut for *_, xi, threshold, cut in rows)
-    assert "in the dual model, which seeks X" in view.page.toPlainText()
+    assert "seeking a point X of its dual" in view.page.toPlainText()
     theta = view.page.cursorRect(view.page.document().find("θ")).center()
     assert "which side of θ" in tip_at(view.page, theta) and "small ξ is a cut" in tip_at(view.inside, QPoint(90, 12))
 

@@ -11,8 +11,8 @@ from prviewer.gui.kit.tabulation import Tabulation
 
 
 def test_terms_are_explained_only_where_they_stand_as_words():
-    found = terms_in("Rays of (P), at θ, where X = G X̃ G'")
-    assert [term.name for term in found] == ["Ray", "(P)", "θ", "G"]
+    found = terms_in("Rays of the primal, at θ, where X = G X̃ G'")
+    assert [term.name for term in found] == ["Ray", "Primal", "θ", "G"]
     assert explained("an array on the surface, in Gibraltar, of 5 g") == ""
     assert "&lt;b&gt;" in explained("", "<b>")
 

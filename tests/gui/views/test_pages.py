@@ -48,7 +48,7 @@ def test_named_values_follow_the_step_and_can_be_searched_and_copied(opened, qtb
     assert [texts(view.table, row) for row in (0, 1)] == [[NASTY, "0.25", "0.25"], ["=steel", "0.125", "1.25"]]
     qtbot.keyClicks(view.search, "STE")
     finish_background_work()
-    assert view.table.model().rowCount() == 1 and view.count.text() == "The start: 1 of 2"
+    assert view.table.model().rowCount() == 1 and view.count.text() == "The start: 1 of 2 shown"
     view.table.selectAll()
     qtbot.keyClick(view.table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert QGuiApplication.clipboard().text() == "'=steel\t0.125\t1.25"
@@ -64,7 +64,7 @@ def test_named_values_follow_the_step_and_can_be_searched_and_copied(opened, qtb
 def test_bounds_are_evidence_of_feasibility(opened, qtbot):
     result = replace(named_program(), upper_bound=None, proof=Proof(lower_bound=Decimal("0.33")))
     view = opened(FeasibilityView, result)
-    of_x, of_y = view.page.toPlainText().split("(D)")
+    of_x, of_y = view.page.toPlainText().split("Its dual")
     assert "not known" in of_x and "✓ feasible" in of_y and "lower bound, proved" in of_y
     with qtbot.waitSignal(view.diagnose_requested):
         follow(view.page, "Diagnose")
@@ -80,7 +80,7 @@ def test_a_diagnosis_gives_each_side_its_evidence_and_its_run(opened, qtbot):
     )
     view = opened(FeasibilityView, replace(result, diagnosis=diagnosis))
     view.set_theme(DARK)
-    of_y, of_x = view.page.toPlainText().split("(P)")
+    of_y, of_x = view.page.toPlainText().split("Your problem")
     assert all(words in of_x for words in ("no interior", NASTY, "3e-15", "but not proved", "rank at most 2 of 3"))
     assert all(words in of_y for words in ("infeasible", "a ray X", "proved in rigorous arithmetic"))
     with qtbot.waitSignal(view.run_requested) as request:

@@ -60,7 +60,7 @@ def test_the_clock_and_the_track_move_while_no_step_ends(user, held_in):
     ("gauge", "count", "plot", "label", "settings"),
     [
         (Gauge.EIGENVALUE_Z, 1, 1, "centring", {}),
-        (Gauge.GAP, 3, 2, "forecast μ", {}),
+        (Gauge.GAP, 3, 2, "estimate's gap", {}),
         (Gauge.XI, 3, 3, "perceptron ξ", {"forecast": False}),
     ],
 )
@@ -84,9 +84,9 @@ def test_a_replay_shows_where_the_time_went(replaying, finished):
     middle = (finished.steps[0].seconds + finished.steps[1].seconds) / 2 / finished.seconds * track.width()
     replaying.qtbot.mouseClick(track, Qt.MouseButton.LeftButton, pos=QPoint(round(middle), 4))
     assert replaying.page.step_cursor.selected == 1 and "Proving: " in track.text_at(middle)
-    assert "forecast μ" not in replaying.figures()[2]
+    assert "estimate's gap" not in replaying.figures()[2]
     replaying.page.timeline.axis.setCurrentText("Seconds")
-    assert "forecast μ" in replaying.figures()[2]
+    assert "estimate's gap" in replaying.figures()[2]
 
 
 def test_a_run_saved_without_its_activity_has_the_times_of_its_steps(user, finished):

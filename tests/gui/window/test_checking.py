@@ -86,7 +86,7 @@ def test_the_exact_certificate_leaves_with_a_verifier_that_accepts_it(user, tmp_
     user.run()
     user.window.menus.exports.exact.trigger()
     user.choose(tmp_path / "mantel.json")
-    assert "sharp" in user.told and "python verify-2.py" in user.told and user.result.exact.sharp
+    assert "exactly the same value" in user.told and "python verify-2.py" in user.told and user.result.exact.sharp
     monkeypatch.setattr(sys, "argv", ["verify-2.py", str(MANTEL), str(tmp_path / "mantel.json")])
     monkeypatch.setattr(sys, "set_int_max_str_digits", lambda _: None)  # or later tests would have no limit
     runpy.run_path(str(tmp_path / "verify-2.py"), run_name="__main__")

@@ -56,7 +56,7 @@ def test_a_start_alone_goes_with_the_open_problem(user):
     user.open(SOS.start_path)
     assert "open its problem first" in user.told
     user.open(SOS.problem_path)
-    assert "no start" in user.told
+    assert "cold start" in user.told
     user.open(SOS.start_path)
     assert user.result.quality.worst_error < 1e-6 and user.page.start_chooser.choice == "given"
 

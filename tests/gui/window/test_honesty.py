@@ -65,7 +65,7 @@ def test_the_result_has_its_own_row_and_the_best_step_is_marked(user, finished):
 def test_an_infeasible_problem_shows_its_certificate_and_no_value(user):
     problem = prviewer.problem_from_arrays([2], [np.eye(2)], [[np.eye(2)]], [-1])
     text = show(user, prviewer.refine(problem)).toPlainText()
-    assert user.told == "The problem is infeasible. A certificate proves it."
+    assert user.told == "The problem is infeasible. A Farkas certificate proves it."
     assert "infeasible" in text.splitlines()[0] and "Objective" not in text and "bound" not in text
     assert not user.figures()[0] and not any(column(user, "Moved"))
 
@@ -87,7 +87,7 @@ def test_a_hundred_digits_are_grouped_and_the_funnel_closes(user, finished):
 
 def test_the_exact_fraction_is_shown_and_copied(user):
     problem = prviewer.problem_from_arrays([-2], [[1, 1]], [[[3, 7]]], [2])
-    assert "2/7" in show(user, prviewer.refine(problem)).toPlainText() and "proved exactly" in user.told
+    assert "2/7" in show(user, prviewer.refine(problem)).toPlainText() and "exactly 2/7, proved" in user.told
     user.page.inspector.copy("Exact fraction")
     assert Fraction(QGuiApplication.clipboard().text()) == Fraction(2, 7)
     user.page.inspector.page.anchorClicked.emit(QUrl("exact"))
@@ -97,7 +97,7 @@ def test_the_exact_fraction_is_shown_and_copied(user):
 def test_the_step_table_sorts_copies_and_gives_theta_as_a_distance(replaying, finished):
     table, header = replaying.page.step_table, replaying.page.step_table.horizontalHeader()
     probe = next(step for step in finished.steps if step.probe)
-    distance = Decimal(column(replaying, "θ distance")[probe.index])
+    distance = Decimal(column(replaying, "Trial offset")[probe.index])
     assert abs(distance / (probe.probe.theta - EXAMPLES["control"].optimum) - 1) < Decimal("0.1")
     replaying.qtbot.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(6) + 9, 5))
     errors = list(map(float, column(replaying, "Error")))

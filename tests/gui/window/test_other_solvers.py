@@ -32,7 +32,7 @@ def test_a_diagnosis_is_plotted_explained_saved_and_exported(user, tmp_path):
     user.press(user.actions.diagnose)
     user.settle()
     diagnosis, view = user.result.diagnosis, user.page.tabs.views["feasibility"]
-    assert diagnosis.y_side.status is SideStatus.INFEASIBLE and "(D): infeasible" in user.told
+    assert diagnosis.y_side.status is SideStatus.INFEASIBLE and "Your problem: infeasible" in user.told
     assert user.page.tabs.current_key == "constraints"
     user.page.tabs.raise_view("feasibility")
     user.until(lambda: view.shown)
@@ -40,7 +40,7 @@ def test_a_diagnosis_is_plotted_explained_saved_and_exported(user, tmp_path):
 
     view.run_requested.emit(diagnosis.y_side.run)
     assert user.page.plots.isVisible() and len(user.figures()[2]["gap"].y) == len(diagnosis.y_side.run.steps)
-    assert user.page.problem_panel.runs.currentText() == "Auxiliary problem for (D)"
+    assert user.page.problem_panel.runs.currentText() == "Feasibility test of your problem"
     user.click(user.window.banner.offer_buttons[0])
     assert user.workspace.shown.result is user.result
 
@@ -52,7 +52,7 @@ def test_a_diagnosis_is_plotted_explained_saved_and_exported(user, tmp_path):
     user.press(user.window.menus.save)
     user.choose(tmp_path / "none.h5")
     user.open(tmp_path / "none.h5")
-    assert "(D): infeasible" in user.told and user.workspace.runs[-1].title == "Auxiliary problem for (D)"
+    assert "Your problem: infeasible" in user.told and user.workspace.runs[-1].title == "Feasibility test of your problem"
 
 
 def test_a_stopped_diagnosis_leaves_the_run_as_it_was(replaying, finished):

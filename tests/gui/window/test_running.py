@@ -43,7 +43,7 @@ def test_one_click_on_an_example_refines_it(user):
 
 def test_the_start_is_reported_before_any_run(user):
     user.open_example()
-    assert "The start's worst error is" in user.told
+    assert "The warm start's worst error is" in user.told
     assert user.page.tabs.current_key == "problem"
     page = user.page.tabs.currentWidget()
     user.until(lambda: page.shown)

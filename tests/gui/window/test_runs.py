@@ -89,7 +89,7 @@ def test_a_session_brings_back_its_files_and_its_solver(user, finished, tmp_path
     ):
         prviewer.save_session(tmp_path / f"{name}.h5", replace(finished, start=start))
     user.open(tmp_path / "file.h5")
-    assert user.page.problem_panel.inputs.text() == "File: control.dat-s\nStart: control.sol"
+    assert user.page.problem_panel.inputs.text() == "File: control.dat-s\nWarm start: control.sol"
     user.open(tmp_path / "solver.h5")
     assert (chooser.choice, chooser.parameters()) == ("scs", "max_iters: 20")
     user.click(chooser.parameters_button)
