@@ -113,6 +113,25 @@ def measure_live_run(window: MainWindow, files: list[Path], repeats: int) -> Non
     print(f"  time in the window over time without: median {statistics.median(ratios):.2f}")
 
 
+def measure_stop(window: MainWindow, files: list[Path], tolerance: float, seconds: float) -> None:
+    """Run for so long, stop, continue, and stop again."""
+    workspace, actions = window.workspace, window.run_actions
+    workspace.clear()
+    window.files.open(files)
+    wait_until(lambda: workspace.document)
+    rest()
+    window.run_page.settings_form.set_settings(prviewer.Settings(tolerance=tolerance))
+    for action in (actions.run, actions.go_on):
+        action.trigger()
+        until = time.perf_counter() + seconds
+        gaps = wait_until(lambda until=until: time.perf_counter() > until or not workspace.runner.running)
+        doing = window.banner.notice.text
+        actions.stop.trigger()
+        waits = wait_until(lambda: not workspace.runner.running)
+        print(f"{doing}\n  Stop took {sum(waits):.2f} s; the longest stall was {1000 * max(gaps + waits):.0f} ms")
+        rest()
+
+
 def measure_growth(window: MainWindow, runs: int) -> None:
     workspace, counts = window.workspace, []
     tracemalloc.start()
@@ -136,6 +155,8 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=10_000, help="the length of the long session; 0 skips it")
     parser.add_argument("--repeats", type=int, default=3, help="how often to run the problem; 0 skips it")
     parser.add_argument("--runs", type=int, default=0, help="also watch memory and threads over this many runs")
+    parser.add_argument("--stop-after", type=float, default=0, help="also time Stop, after this many seconds of a run")
+    parser.add_argument("--tol", type=float, default=1e-100, help="the tolerance of that run")
     arguments, example = parser.parse_args(), EXAMPLES["maxcut"]
     application(on_screen=True).setStyle("Fusion")
     with tempfile.TemporaryDirectory() as name:
@@ -147,6 +168,9 @@ def main() -> None:
             measure_replay(window, session)
         if arguments.repeats:
             measure_live_run(window, arguments.files or [example.problem_path, example.start_path], arguments.repeats)
+        if arguments.stop_after:
+            files = arguments.files or [example.problem_path, example.start_path]
+            measure_stop(window, files, arguments.tol, arguments.stop_after)
         if arguments.runs:
             measure_growth(window, arguments.runs)
         window.close_unasked()

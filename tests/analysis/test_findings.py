@@ -36,8 +36,8 @@ def test_the_rank_of_each_block_is_told_and_linked():
 def test_many_blocks_get_one_sentence():
     result = planted([[1, 0]] * 100 + [[0, 0]] * 51, [[0, 1]] * 100 + [[1, 2]] * 51, m=100)
     assert [finding.text for finding in saying("rank 1", result)] == [
-        "Numerically, over 151 blocks X has rank 100 of 302 and Z has rank 202. "
-        "X has rank 0 in 51 blocks and rank 1 in 100."
+        "Numerically, X has rank 1 in blocks 1, 2, 3, 4, 5 and 95 more; "
+        "rank 0 in blocks 101, 102, 103, 104, 105 and 46 more."
     ]
 
 
@@ -106,7 +106,9 @@ def unattained(ts):
 def test_growth_and_a_missing_bound_are_warnings():
     result = unattained([2.0**-10, 2.0**-20, 2.0**-30])
     (growth,), (unbacked,) = saying("has grown", result), saying("shown to back", result)
-    assert growth.text.startswith("y has grown from 1e6 at step 1 to 1.1e9: the optimum of its dual may not be attained")
+    assert growth.text.startswith(
+        "y has grown from 1e6 at step 1 to 1.1e9: the optimum of your problem may not be attained"
+    )
     assert (growth.constraint, growth.warning) == (1, True)
     assert unbacked.text.startswith("No X has been shown to back a lower bound") and unbacked.warning
     assert not saying("has grown", result, 0) and not saying("Strict complementarity", result)
@@ -190,7 +192,9 @@ def test_a_reducing_direction_tells_its_face():
     problem = problem_of([("psd", 2), ("psd", 3)], np.zeros(13), [flat(np.zeros(4), np.diag([1, 0, 0]))], [0])
     direction = Certificate(CertificateKind.REDUCING_DIRECTION, Side.X, DD.of([-1.0]), proved=True, face=(2, 2))
     result = run_of(problem, [point()], has_start=False, termination="no_interior", certificates=(direction,))
-    assert saying("has no interior (Slater's condition fails): a feasible X has rank at most 2 of 3 in block 2.", result)
+    assert saying(
+        "has no interior (Slater's condition fails): a feasible X has rank at most 2 of 3 in block 2.", result
+    )
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_a_diagnosis_gives_each_side_its_evidence_and_its_run(opened, qtbot):
     assert all(words in of_x for words in ("no interior", NASTY, "3e-15", "but not proved", "rank at most 2 of 3"))
     assert all(words in of_y for words in ("infeasible", "a ray X", "proved in rigorous arithmetic"))
     with qtbot.waitSignal(view.run_requested) as request:
-        follow(view.page, "Plot the auxiliary run")
+        follow(view.page, "Plot this test")
     assert request.args == [auxiliary]
 
 

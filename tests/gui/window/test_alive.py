@@ -43,7 +43,9 @@ def held_in(user, monkeypatch):
 
 def test_the_clock_and_the_track_move_while_no_step_ends(user, held_in):
     held_in(Gauge.GAP)
-    user.until(lambda: "Refining: forecasting" in user.told and user.page.plots.now and len(user.result.steps) > 1)
+    user.until(
+        lambda: "Refining: estimating the optimum" in user.told and user.page.plots.now and len(user.result.steps) > 1
+    )
     track, plots = user.page.timeline.track, user.page.plots
     told, seconds, place, steps = clock_of(user), track.seconds, plots.x_of_now, len(user.result.steps)
     user.until(lambda: clock_of(user) > told + 0.3)

@@ -67,7 +67,7 @@ def test_an_infeasible_problem_shows_its_certificate_and_no_value(user):
     text = show(user, prviewer.refine(problem)).toPlainText()
     assert user.told == "The problem is infeasible. A Farkas certificate proves it."
     assert "infeasible" in text.splitlines()[0] and "Objective" not in text and "bound" not in text
-    assert not user.figures()[0] and not any(column(user, "Moved"))
+    assert not user.figures()[0] and not any(column(user, "Improved"))
 
 
 def test_continuing_a_finished_run_changes_nothing(replaying, finished):

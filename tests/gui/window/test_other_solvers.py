@@ -52,7 +52,9 @@ def test_a_diagnosis_is_plotted_explained_saved_and_exported(user, tmp_path):
     user.press(user.window.menus.save)
     user.choose(tmp_path / "none.h5")
     user.open(tmp_path / "none.h5")
-    assert "Your problem: infeasible" in user.told and user.workspace.runs[-1].title == "Feasibility test of your problem"
+    assert (
+        "Your problem: infeasible" in user.told and user.workspace.runs[-1].title == "Feasibility test of your problem"
+    )
 
 
 def test_a_stopped_diagnosis_leaves_the_run_as_it_was(replaying, finished):
