@@ -33,9 +33,11 @@ def bytes_to_refine(problem: Problem) -> int:
 
 
 def bytes_in_factors(problem: Problem) -> int:
-    """If Z's Cholesky factor is too full to be counted, it is taken as dense."""
+    """If Z's Cholesky factor is too full to be counted, they are of no use."""
     pattern = problem.pattern
-    fill = problem.length // 2 if pattern.fill is None else int(pattern.fill.sum())
+    if pattern.fill is None:
+        return bytes_if_dense(problem)
+    fill = int(pattern.fill.sum())
     pairs = min(int(np.square(np.bincount(pattern.data()[1].columns)).sum()), problem.m**2)
     return _BYTES_PER_FILL * (fill + pairs) + _BYTES_PER_EXACT_ENTRY * (len(pattern) + len(problem.a.rows))
 

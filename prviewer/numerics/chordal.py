@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from prviewer.numerics import clock
 from prviewer.numerics.numbers import Ints
-from prviewer.numerics.superlu import minimum_degree
+from prviewer.numerics.superlu import are_long, minimum_degree
+
+_PEELINGS = 10
 
 
 def eliminated(pattern: Any) -> Iterator[tuple[int, int, set[int]]]:
@@ -31,7 +34,9 @@ def eliminated(pattern: Any) -> Iterator[tuple[int, int, set[int]]]:
 
 
 def column_counts(pattern: Any, most: float) -> Ints | None:
-    """The entries in each column of the factor; None if there are more than `most` in all."""
+    """The entries in each column of the factor; None if there seem to be more than `most` in all."""
+    if pattern.shape[0] ** 2 / 8 > most and _widest_level(pattern) ** 2 / 8 > most:  # even its ordering would be slow
+        return None
     counts, total = np.zeros(pattern.shape[0], np.intp), 0
     for vertex, _, later in eliminated(pattern):
         counts[vertex] = len(later) + 1
@@ -39,6 +44,18 @@ def column_counts(pattern: Any, most: float) -> Ints | None:
         if total + len(later) ** 2 / 2 > most:  # the later neighbours are a clique
             return None
     return counts
+
+
+def _widest_level(pattern: Any) -> int:
+    """Of a breadth-first search, once trees, chains and hubs are gone. A level separates, and a half of it fills."""
+    for _ in range(_PEELINGS):
+        lengths = np.diff(pattern.indptr)
+        kept = np.flatnonzero((lengths > 3) & ~are_long(lengths, len(lengths)))
+        if not len(kept):
+            return 0
+        pattern = pattern[kept][:, kept]
+    distances = dijkstra(pattern, indices=int(np.diff(pattern.indptr).argmax()), unweighted=True)
+    return int(np.bincount(distances[np.isfinite(distances)].astype(np.intp)).max())
 
 
 def clique_tree(pattern: Any, cost: Callable[[int, int], float]) -> tuple[list[Ints], Ints]:

@@ -49,6 +49,12 @@ class FactorProver:
             and self.c.equals(self.c[mirror]).all()
         ):
             raise Unproved("the problem's data are not symmetric")
+        labels = np.full(pattern.order, -1)
+        labels[pattern.scalars] = len(pattern.components) + pattern.scalars
+        for label, rows in enumerate(pattern.components):
+            labels[rows] = label
+        if labels.min() < 0 or (labels[pattern.rows] != labels[pattern.columns]).any():
+            raise Unproved("Z could not be split into its components")
 
     def feasible_x(self, x: Factored) -> Feasible:
         """With S^2 <= diag(d), X + SES is in the cone if |E| <= 1. The least E that mends the residual is bounded."""

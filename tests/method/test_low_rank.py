@@ -12,8 +12,10 @@ from scipy.io import savemat
 import prviewer
 from prviewer.analysis.reports.plain import text_report
 from prviewer.model import solution
+from prviewer.model.footprint import require_room_to_refine
 from prviewer.model.indices import Indices
 from prviewer.model.steps import StepKind
+from prviewer.numerics.memory import Room
 from prviewer.session.audit import audit
 
 
@@ -85,6 +87,14 @@ def test_a_dense_start_of_low_rank_is_taken_as_a_factor():
 def test_an_infeasible_problem_is_left_to_the_dense_stages():
     problem = problem_of(200, {(0, 0): 1}, [{(0, 0): 1}, {(1, 1): 1}, {(0, 1): 1}], [1, 1, 3])
     assert prviewer.refine(problem).termination == "infeasible"
+
+
+def test_the_memory_that_is_asked_for_is_that_of_the_route(monkeypatch):
+    monkeypatch.setattr("prviewer.model.footprint.room", lambda: Room(100 << 20, "this machine"))
+    require_room_to_refine(cycles(2001)[0])
+    monkeypatch.setattr("prviewer.model.pattern._MOST_FILL", 2000)
+    with pytest.raises(prviewer.InputError, match="block of size 2,001 needs at least"):
+        require_room_to_refine(cycles(2001)[0])
 
 
 def test_a_stop_keeps_the_best_factor(nothing_dense):
