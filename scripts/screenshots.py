@@ -5,6 +5,7 @@ python scripts/screenshots.py [FOLDER]
 
 import contextlib
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -60,6 +61,12 @@ def take_pictures(window: MainWindow, folder: Path, scratch: Path) -> None:
     window.workspace.tick(0, True)
     take("comparison")
 
+    window.workspace.clear()
+    short, control = scratch / "four-digits.sol", EXAMPLES["control"]
+    short.write_text(re.sub(r"\S+e[-+]\d+", lambda at: f"{float(at[0]):.3e}", control.start_path.read_text()))
+    files.open([control.problem_path, control.start_path, short])
+    take("scorecard")
+
     window.choose_theme("dark")
     open_example("bisection")
     window.run_actions.run.trigger()
@@ -95,7 +102,7 @@ def main() -> None:
         os.environ["PRVIEWER_CHECKPOINTS"] = scratch
         window = MainWindow(QSettings(str(Path(scratch, "preferences.ini")), QSettings.Format.IniFormat))
         window.choose_theme("light")
-        window.resize(1280, 720)
+        window.resize(1366, 768)
         window.show()
         take_pictures(window, folder, Path(scratch))
         window.close_unasked()

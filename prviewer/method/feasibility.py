@@ -44,9 +44,9 @@ def diagnosis_of(evidence: Evidence, certificates: tuple[Certificate, ...]) -> D
     )
 
 
-def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...]) -> SideDiagnosis:
-    name = messages.subject(evidence.problem, side)
-    problem = evidence.problem
+def side_diagnosis(evidence: Evidence, side: Side, chain: tuple[Certificate, ...], name: str = "") -> SideDiagnosis:
+    """The side needs a `name` if the evidence is of another problem than the user's."""
+    problem, name = evidence.problem, name or messages.subject(evidence.problem, side)
     if not chain and side in evidence.earlier_sides:
         return evidence.earlier_sides[side]
     if side in evidence.rays:

@@ -13,7 +13,7 @@ from prviewer.method.evidence import Evidence
 from prviewer.method.iteration_log import Halt, IterationLog, OnStep, ShouldStop
 from prviewer.method.stages.table import STAGES, Stage, run_stages
 from prviewer.method.thread_count import threads_for
-from prviewer.model.activity import Activity, Moment
+from prviewer.model.activity import Activity, during
 from prviewer.model.footprint import require_room_to_refine
 from prviewer.model.problem import Problem
 from prviewer.model.result import Result, Termination
@@ -79,6 +79,6 @@ def run(
             result = conclude(evidence)
         if result.diagnosis is None or (evidence.rays and result.termination is Termination.OPTIMAL):
             return result  # an optimum despite a ray is that of the data as they were meant
-        log.activity.append(Moment(log.seconds, Activity.EXPLAINING))
-        diagnosis = explained(result.diagnosis, log, _EXPLAINING_SECONDS + _EXPLAINING_SHARE * result.seconds)
+        with log.recording(), during(Activity.EXPLAINING):
+            diagnosis = explained(result.diagnosis, log, _EXPLAINING_SECONDS + _EXPLAINING_SHARE * result.seconds)
         return replace(result, diagnosis=diagnosis, seconds=log.seconds, activity=tuple(log.activity))

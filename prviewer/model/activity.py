@@ -40,6 +40,7 @@ _WORDS = {
     Activity.FOLLOWING_THE_PATH: "interior-point steps",
     Activity.DEEPENING: "raising the precision",
     Activity.CONCLUDING: "finishing",
+    Activity.EXPLAINING: "finding the cause",
 }
 
 
@@ -77,6 +78,13 @@ _stage: ContextVar[Activity] = ContextVar("stage", default=Activity.PREPARING)
 @contextmanager
 def watching(watcher: Watcher) -> Iterator[None]:
     with _set(_watchers, (*_watchers.get(), watcher)):
+        yield
+
+
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """For runs inside a stage, whose clocks and stages are their own."""
+    with _set(_watchers, ()):
         yield
 
 

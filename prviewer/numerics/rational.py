@@ -22,7 +22,7 @@ Objects = NDArray[np.object_]
 ZERO, ONE = fmpq(0), fmpq(1)
 
 _THIRTY_DIGITS = Context(prec=30)
-_SLICE = 8192  # entries: some milliseconds of arithmetic
+_SLICE = 2048  # entries: milliseconds of arithmetic, even with thousands of digits
 
 
 class Rational(Numbers):

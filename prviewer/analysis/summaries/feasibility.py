@@ -45,9 +45,13 @@ def diagnosis_accounts(problem: Problem, diagnosis: Diagnosis) -> list[SideAccou
 
 
 def result_accounts(result: Result) -> list[SideAccount]:
-    """From the result's certificates, or else its diagnosis, or else its bounds. An infeasible side comes first."""
+    """From the result's certificates, or else its diagnosis, or else its bounds. An infeasible side comes first,
+    and otherwise the user's.
+    """
     accounts = (replace(_account(result, side), certificates=_certificates(result, side)) for side in Side)
-    return sorted(accounts, key=lambda account: account.status is not SideStatus.INFEASIBLE)
+    return sorted(
+        accounts, key=lambda each: (each.status is not SideStatus.INFEASIBLE, each.side is not result.problem.side)
+    )
 
 
 def certificate_entries(problem: Problem, certificate: Certificate) -> dict[int, str]:

@@ -35,6 +35,7 @@ class ViewTabs(QTabWidget):
         self.views: dict[str, Any] = {view.key: view() for view in VIEWS}
         self.views[SolveLogView.key] = SolveLogView()
         self.setDocumentMode(True)
+        self.setElideMode(Qt.TextElideMode.ElideRight)  # rather than hide the last tabs
         self.setAccessibleName("Views")
         self.tabBar().setAccessibleName("Views")
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)

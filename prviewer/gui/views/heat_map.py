@@ -131,6 +131,8 @@ class HeatMap(Plot):
                 cell = QRectF(float(area.x.pixels(column + 0.5)), float(area.y.pixels(row + 0.5)), side, side)
                 texts = (rough(value, digits) for digits in (6, 4, 3, 2, 1))
                 text = next((each for each in texts if painter.fontMetrics().horizontalAdvance(each) < side - 2), "")
+                painter.setPen(QColor(self.theme.background))
+                painter.drawRect(cell)
                 painter.setPen(QColor("black" if qGray(colours[self.shades.codes[row, column]]) > 130 else "white"))
                 painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
 

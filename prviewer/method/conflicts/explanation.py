@@ -11,6 +11,7 @@ from prviewer.method.conflicts.repairs import with_each_amount, with_repair
 from prviewer.method.conflicts.runaway import runaway
 from prviewer.method.conflicts.search import Search
 from prviewer.method.iteration_log import Halt, IterationLog
+from prviewer.model.activity import unwatched
 from prviewer.model.conflict import Conflict
 from prviewer.model.degeneracy import dependent_equations, exposed_scalars, written_names
 from prviewer.model.errors import InputError
@@ -24,6 +25,7 @@ _AMOUNTS_SECONDS = {True: 0.4, False: 20.0}
 _DEPENDENCE_SECONDS = 2.0  # dense equations are slow to eliminate exactly
 
 
+@unwatched()
 def explained(diagnosis: Diagnosis, limits: IterationLog, seconds: float = np.inf) -> Diagnosis:
     """Of the log's problem, within its limits and so many processor seconds."""
     problem, deadline = limits.problem, process_time() + seconds

@@ -95,6 +95,7 @@ class _Examiner:
         problem = replace(limits.problem.without_objective(side), side=side)
         with clock.listening(None):
             self._evidence = Evidence(IterationLog(problem, None, limits.settings))
+        self._name = messages.subject(limits.problem, side)
         self._least, self._most = 0.0, 1.0
         self._run: Result | None = None
 
@@ -115,23 +116,27 @@ class _Examiner:
         with clock.listening(None):
             return replace(
                 self._with_margin(
-                    side_diagnosis(evidence, side, evidence.rays.get(side) or evidence.faces.certificates(side))
+                    side_diagnosis(
+                        evidence, side, evidence.rays.get(side) or evidence.faces.certificates(side), self._name
+                    )
                 ),
                 run=self._run,
             )
 
     def _with_margin(self, found: SideDiagnosis) -> SideDiagnosis:
         side, is_thin = self._side, self._most <= NO_MARGIN
-        name = messages.subject(self._evidence.problem, side)
         if found.status is SideStatus.STRICTLY_FEASIBLE:
             inside = (interior_point(self._evidence, side),)
             if is_thin:
-                return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.thin(name, self._most), inside)
+                return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.thin(self._name, self._most), inside)
             return replace(
-                found, margin=self._least, message=messages.strictly_feasible(name, self._least), certificates=inside
+                found,
+                margin=self._least,
+                message=messages.strictly_feasible(self._name, self._least),
+                certificates=inside,
             )
         if found.status is SideStatus.UNDECIDED and is_thin:
-            return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.seems_thin(name, self._most))
+            return SideDiagnosis(SideStatus.NO_INTERIOR, self._most, messages.seems_thin(self._name, self._most))
         return found
 
     def _measure_margin(self) -> None:

@@ -132,3 +132,40 @@ def test_a_stop_that_is_not_heard_ends_the_run_all_the_same(replaying, finished,
         assert replaying.told.startswith("Stopped") and replaying.result.proof.lower_bound == finished.lower_bound
     finally:
         deaf.set()
+
+
+def test_each_side_is_named_as_its_user_knows_it(user):
+    user.open_example("bisection")  # an SDPA file poses y, and it is X that has no interior
+    user.press(user.actions.diagnose)
+    user.settle()
+    assert user.page.problem_panel.sizes.text() == "25 variables\n1 matrix inequality (24×24)"
+    assert "Your problem: strictly feasible. Its dual: no interior (Slater's condition fails)" in user.told
+    diagnosis = user.result.diagnosis
+    assert diagnosis.x_side.message.startswith("Its dual has") and diagnosis.y_side.message.startswith(
+        "Your problem is"
+    )
+
+
+def test_an_exact_vertex_has_exact_zeros_and_its_points_in_a_line(user, tmp_path):
+    (path := tmp_path / "thirds.lp").write_text(
+        "Minimize\n obj: x + y + z\nSubject To\n a: 3 x >= 1000\n b: 7 y - 3 x + 0.1 z >= -999\nEnd\n"
+    )
+    user.open(path)
+    user.run()
+    assert user.page.tabs.current_key == "constraints" and "exactly 7003/21" in user.told
+    user.page.tabs.raise_view("values")
+    user.settle()
+    table = user.page.tabs.views["values"].table
+    assert [table.rows.text(*cell) for cell in ((0, 2), (1, 2), (2, 1))] == ["0"] * 3
+    wholes = [table.points.padded(table.rows.text(row, 1), 1).partition(".")[0] for row in range(3)]
+    widths = [table.fontMetrics().horizontalAdvance(whole) for whole in wholes]
+    assert wholes[0] == "333" and max(widths) - min(widths) <= 1
+
+
+def test_the_batch_form_passes_on_its_scheduler(user, tmp_path):
+    orders = []
+    form = BatchForm(user.window.files.dialogs, orders.append, user.page.plots.theme, user.window)
+    form.folder.setText(str(tmp_path))
+    user.qtbot.keyClicks(form.scheduler, " my-scheduler ")
+    form.run_button.click()  # nothing listens to this form, so no batch begins
+    assert [order.scheduler for order in orders] == ["my-scheduler"]
