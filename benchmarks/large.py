@@ -11,32 +11,33 @@ import numpy as np
 import processes
 from scipy import sparse
 
-import prviewer
-
 
 def grid(order, random):
-    """Max-cut on a square grid, with weights of either sign."""
-    path = sparse.eye_array(side := round(order**0.5), k=1)
-    edges = sparse.coo_array(sparse.kronsum(path, path))
+    """Max-cut on a square grid, with weights of either sign. The cost, and how many diagonal entries each sum has."""
+    path = sparse.eye_array(round(order**0.5), k=1)
+    edges = sparse.coo_array(sparse.kronsum(path, path, format="csr"))
     edges.data = random.choice([-1.0, 1.0], edges.nnz)
-    each = np.arange(order := side**2)
-    rows = sparse.csr_array((np.ones(order), (each, each * (order + 1))), (order, order**2))
-    return prviewer.problem_from_arrays([order], [edges + edges.T], rows, np.ones(order), maximize=True)
+    return edges, 1
 
 
 def chain(order, random):
     """A random cost on a band, with a fixed sum for each run of 50 diagonal entries."""
-    band = sparse.diags_array([random.integers(-9, 10, order - k) / 4 for k in range(3)], offsets=range(3))
-    each, count = np.arange(order), -(-order // 50)
-    rows = sparse.csr_array((np.ones(order), (each // 50, each * (order + 1))), (count, order**2))
-    return prviewer.problem_from_arrays([order], [band + band.T], rows, np.full(count, 50), maximize=True)
+    return sparse.diags_array([random.integers(-9, 10, order - k) / 4 for k in range(3)], offsets=range(3)).tocoo(), 50
+
+
+def write(path, cost, run):
+    order = cost.shape[0]
+    lines = [count := -(-order // run), 1, order, f"{run} " * count]
+    lines += [f"0 1 {i + 1} {j + 1} {value}" for i, j, value in zip(*cost.coords, cost.data, strict=True)]
+    lines += [f"{i // run + 1} 1 {i + 1} {i + 1} 1" for i in range(order)]
+    path.write_text("".join(f"{line}\n" for line in lines))
 
 
 def row(name, folder, arguments):
     family, _, order = name.partition(":")
     problem, factor = (Path(part) if part else None for part in name.partition("+")[::2])
     if make := {"grid": grid, "chain": chain}.get(family):
-        prviewer.write_problem(problem := folder / f"{family}{order}.dat-s", make(int(order), np.random.default_rng(0)))
+        write(problem := folder / f"{family}{order}.dat-s", *make(int(order), np.random.default_rng(0)))
     if factor:
         done = processes.run([*processes.PRVIEWER, "check", problem, factor, "--json"], arguments.limit)
     else:
