@@ -218,7 +218,7 @@ def test_a_folder_holds_all_that_a_referee_needs(tmp_path):
     folder = tmp_path / "paper"
     assert VERIFY(folder / "problem.mps", json.loads((folder / "certificate.json").read_text())).endswith("exactly 1/3")
     statement = (folder / "statement.tex").read_text()
-    assert r"50\%\_of\_(U+03B1)\&\{b\}" in statement and r"x\_\#1 = $\frac{1}{3}$" in statement
+    assert r"50\%\_of\_$\alpha$\&\{b\}" in statement and r"x\_\#1 = $\frac{1}{3}$" in statement
     assert (folder / "verify.py").read_bytes() == (RESOURCES / "verifier.py").read_bytes()
 
 

@@ -35,5 +35,5 @@ def too_few_digits(problem: Problem, point: Solution, quality: Quality) -> str:
         return ""
     cause = f"prints only {digits} digits, and that rounding alone can make errors this large"
     is_sdpa = point.origin is not None and point.origin.solver.startswith("SDPA")
-    cure = "set the print formats in param.sdpa to %+.16e" if is_sdpa else "print 17"
+    cure = "set the print formats in param.sdpa to %+.16e" if is_sdpa else "have it print 17 digits"
     return f"{cause}. They measure the file, not the solver: {cure}."

@@ -22,7 +22,7 @@ from prviewer.model.steps import Step
 _COLUMNS = (
     Column("Step", "The best step holds the point that is returned.", "0000 best"),
     Column("Seconds", "", "000.000"),
-    Column("What happened", "", "your problem: new point."),
+    Column("What happened", "", "higher precision, 100 digits"),
     Column(
         "Trial offset", "How far the trial value θ lies from the value in the title of the Bracket plot.", "+0.0e-000"
     ),

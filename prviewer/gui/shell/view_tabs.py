@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from prviewer.analysis.findings.finding import Finding, ViewKey
 from prviewer.analysis.selection import may_have_optimum
 from prviewer.gui.kit.actions import make_action
+from prviewer.gui.kit.labels import small_font
 from prviewer.gui.kit.theme import Theme
 from prviewer.gui.panels.comparison import ComparisonTable
 from prviewer.gui.panels.scorecard import ScorecardPage
@@ -35,7 +36,7 @@ class ViewTabs(QTabWidget):
         self.views: dict[str, Any] = {view.key: view() for view in VIEWS}
         self.views[SolveLogView.key] = SolveLogView()
         self.setDocumentMode(True)
-        self.setElideMode(Qt.TextElideMode.ElideRight)  # rather than hide the last tabs
+        self.tabBar().setFont(small_font())  # so that a dozen tabs fit a small screen
         self.setAccessibleName("Views")
         self.tabBar().setAccessibleName("Views")
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -95,9 +95,10 @@ class Computations(QObject):
 
         def work(control: Control) -> Result:
             def record(step: Step) -> None:
-                run.record(step)
-                control.without_waiting = run.cut_off
-                checkpointer.on_step(step)
+                if control.run is run:  # or the window has stopped waiting for it
+                    run.record(step)
+                    control.without_waiting = run.cut_off
+                    checkpointer.on_step(step)
 
             def keep(known: Result) -> None:
                 run.known = known

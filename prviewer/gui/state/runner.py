@@ -48,12 +48,9 @@ class LiveRun:
     def history(self, result: Result, finished: bool) -> History:
         return History.of(result, self.title, finished, self.late)
 
-    def cut_off(self) -> Result:
-        """As an ended run."""
-        result, moments = self.so_far(), tuple(self.late.moments)
-        return replace(
-            result, activity=moments, seconds=max([result.seconds, *(each.seconds for each in moments[-1:])])
-        )
+    def cut_off(self, seconds: float) -> Result:
+        """As a run that ended then."""
+        return replace(self.so_far(), activity=tuple(self.late.moments), seconds=seconds)
 
     def so_far(self) -> Result:
         known = self.known  # before the steps, which are then at least as new
@@ -74,8 +71,8 @@ class Control:
         self.drawn.set()
         self.moment, self.stage_began = Moment(seconds, Activity.PREPARING), seconds
         """What the computation last said it was doing, with its last reading, and since when."""
-        self.without_waiting: Callable[[], Any] | None = None
-        """What stands in for the outcome if a stop goes unheard."""
+        self.without_waiting: Callable[[float], Any] | None = None
+        """What stands in for the outcome at so many seconds, if a stop goes unheard."""
         self._origin = time.monotonic() - seconds
         self._held_since: float | None = None
 
@@ -158,7 +155,8 @@ class Runner(QObject):
 
         def give_up() -> None:
             if control is self.control:
-                self._end(control, on_done, control.without_waiting()) if control.without_waiting else self.abandon()
+                stand_in, control.run = control.without_waiting, None
+                self._end(control, on_done, stand_in(control.seconds)) if stand_in else self.abandon()
 
         self._give_up = give_up
         self._ticker.start()
