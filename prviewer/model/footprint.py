@@ -19,7 +19,7 @@ _BYTES_PER_PLACE = {  # for every index, and more for one that constraints use, 
 }
 _MOST_WRITTEN_OUT = 1_100_000  # entries
 _BYTES_PER_ENTRY = 100
-_BYTES_PER_FILL, _BYTES_PER_EXACT_ENTRY = 60, 500
+_BYTES_PER_ROW, _BYTES_PER_FILL, _BYTES_PER_EXACT_ENTRY = 2500, 60, 500
 _BYTES_PER_PAIR = 16  # of constraints that share a block: their Gram matrix and its factor
 
 
@@ -34,12 +34,14 @@ def bytes_to_refine(problem: Problem) -> int:
 
 def bytes_in_factors(problem: Problem) -> int:
     """If Z's Cholesky factor is too full to be counted, they are of no use."""
+    if (rows := _BYTES_PER_ROW * sum(block.size for block in problem.blocks)) > room().size:
+        return rows  # even the pattern would take long to find
     pattern = problem.pattern
     if pattern.fill is None:
         return bytes_if_dense(problem)
     fill = int(pattern.fill.sum())
     pairs = min(int(np.square(np.bincount(pattern.data()[1].columns)).sum()), problem.m**2)
-    return _BYTES_PER_FILL * (fill + pairs) + _BYTES_PER_EXACT_ENTRY * (len(pattern) + len(problem.a.rows))
+    return rows + _BYTES_PER_FILL * (fill + pairs) + _BYTES_PER_EXACT_ENTRY * (len(pattern) + len(problem.a.rows))
 
 
 def has_room_if_dense(problem: Problem) -> bool:

@@ -53,7 +53,7 @@ def children_of(process):
 def test_a_bad_problem_costs_only_itself_and_a_second_batch_skips_what_is_done(folder, tmp_path):
     add(folder, "=1+1.dat-s", "=1+1.sol")
     (folder / "broken.dat-s").write_text("2\n1\n2\n1 1\n0 1 1 oops 1\n")
-    (folder / "huge.dat-s").write_text("1\n1\n9000000\n1\n1 1 1 1 1\n")
+    (folder / "huge.dat-s").write_text(f"1\n20\n{'9000000 ' * 20}\n1\n1 1 1 1 1\n")
     (folder / "README.txt").write_text("Not a problem.")
     output, listening = tmp_path / "out", set()
 

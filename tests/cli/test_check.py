@@ -109,8 +109,9 @@ def test_a_session_whose_problem_was_altered_fails_against_the_users_own_file(ho
     assert ended.status == 1 and "The session is not confirmed" in ended.out
 
 
-def test_a_ray_that_is_checked_but_not_proved_backs_a_session():
-    """P >= I and A'P + PA <= -I for an unstable A, whose only ray is irrational."""
+def test_a_ray_that_is_checked_but_not_proved_backs_a_session(monkeypatch):
+    """P >= I and A'P + PA <= -I for an unstable A, whose only ray is of a higher degree than is sought."""
+    monkeypatch.setattr("prviewer.numerics.integer_relations.MOST_DEGREE", 1)
     a, basis = np.array([[1, 2, 0], [0, -1, 2], [1, 0, -3]]), np.eye(3)
     units = [np.outer(basis[i], basis[j]) + np.outer(basis[j], basis[i]) for i in range(3) for j in range(i + 1)]
     rows = [[-p, a.T @ p + p @ a] for p in units]

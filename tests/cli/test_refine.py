@@ -138,7 +138,7 @@ def test_show_exports(qapp):
         ("refine p.dat-s s.sol --start-with scs", "not both"),
         ("refine p.dat-s --solver-parameters a=1", "needs --start-with"),
         ("refine p.dat-s -o out --format doc", "no format 'doc'"),
-        ("refine p.dat-s -o ./p.dat-s", "which is an input"),
+        ("refine p.dat-s -o ./p.dat-s", "a problem's suffix"),
         ("refine p.dat-s s.sol -o link.sol", "which is an input"),
         ("refine p.dat-s s.sol --session p.dat-s", "which is an input"),
         ("refine p.dat-s -o out --session out", "also given to"),

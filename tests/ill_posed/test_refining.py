@@ -53,7 +53,8 @@ def test_degenerate_shapes(blocks, c, a, b, optimum):
     assert_solved(refine(exact_problem(blocks, c, a, b), settings=Settings(tolerance=1e-24)), optimum, 1e-24)
 
 
-def test_path_following_serves_a_face_that_is_not_rational():
+def test_path_following_serves_a_face_of_a_higher_degree_than_is_sought(monkeypatch):
+    monkeypatch.setattr("prviewer.numerics.integer_relations.MOST_DEGREE", 1)
     # [[y, 2], [2, 2y]] and [[2, y], [y, 1]] are both semidefinite only at y = √2.
     problem = exact_problem(
         [("psd", 2), ("psd", 2)], [0, 2, 2, 0, 2, 0, 0, 1], [[-1, 0, 0, -2, 0, -1, -1, 0]], [1], side=Side.Y

@@ -65,9 +65,10 @@ def trace_of_order(n):
 
 def test_a_run_that_cannot_fit_is_refused_with_both_figures(monkeypatch):
     monkeypatch.setattr(footprint, "room", lambda: Room(300_000_000, "this machine"))
-    footprint.require_room_to_refine(trace_of_order(500))
+    footprint.require_room_to_refine(trace_of_order(500), dense=True)
+    footprint.require_room_to_refine(trace_of_order(1000))  # as a factor
     with pytest.raises(InputError, match=r"size 1,000 needs at least 4\d\d MB .* this machine leaves 300 MB"):
-        footprint.require_room_to_refine(trace_of_order(1000))
+        footprint.require_room_to_refine(trace_of_order(1000), dense=True)
 
 
 def many_constraints():

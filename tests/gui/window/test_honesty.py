@@ -48,7 +48,7 @@ def test_an_unproved_bound_is_not_green(user, finished):
 
 def test_a_value_for_rounded_data_is_not_called_proved(user):
     show(user, prviewer.refine(halpern(), None, prviewer.Settings(data="rounded")))
-    assert user.window.banner.notice.level == "info" and "the maximum was 0.25, to within" in user.told
+    assert user.window.banner.notice.level == "info" and "the maximum was 0.2500000000000000, to" in user.told
 
 
 def test_the_result_has_its_own_row_and_the_best_step_is_marked(user, finished):
