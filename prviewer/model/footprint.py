@@ -19,7 +19,7 @@ _BYTES_PER_PLACE = {  # for every index, and more for one that constraints use, 
 }
 _MOST_WRITTEN_OUT = 1_100_000  # entries
 _BYTES_PER_ENTRY = 100
-_BYTES_PER_ROW, _BYTES_PER_FILL, _BYTES_PER_EXACT_ENTRY = 2500, 60, 500
+_BYTES_PER_ROW, _BYTES_PER_FILL, _BYTES_PER_EXACT_ENTRY = 3000, 60, 500
 _BYTES_PER_PAIR = 16  # of constraints that share a block: their Gram matrix and its factor
 
 
