@@ -189,7 +189,17 @@ class Table(QTableView):
         (numbers if self._copy_headings else Tabulation((), numbers.rows)).copy()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        self.copy_selected() if event.matches(QKeySequence.StandardKey.Copy) else super().keyPressEvent(event)
+        """S sorts by each column in turn, and then by none. With Shift it turns the order round."""
+        header, (up, down) = self.horizontalHeader(), Qt.SortOrder
+        column = header.sortIndicatorSection()
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy_selected()
+        elif event.text() == "s" and header.sectionsClickable():
+            header.setSortIndicator(column + 1 if column + 1 < header.count() else -1, up)
+        elif event.text() == "S" and header.sectionsClickable():
+            header.setSortIndicator(max(column, 0), down if header.sortIndicatorOrder() == up else up)
+        else:
+            super().keyPressEvent(event)
 
     def _report(self) -> None:
         if self.current >= 0 and not self._choosing:

@@ -92,7 +92,14 @@ class RunList(QListWidget):
         """A hand that slips on a tick must not show that run."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        self.remove.trigger() if event.key() == Qt.Key.Key_Delete else super().keyPressEvent(event)
+        """A run's capital letter ticks it."""
+        entry = next((each for each in self.entries if run_letter(each.number) == event.text()), None)
+        if event.key() == Qt.Key.Key_Delete:
+            self.remove.trigger()
+        elif entry is None:
+            super().keyPressEvent(event)
+        elif entry.ticked is not None:
+            self._workspace.tick(entry.number, not entry.ticked)
 
     def _toggle_at(self, event: QMouseEvent) -> bool:
         point = event.position().toPoint()

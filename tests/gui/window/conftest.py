@@ -4,7 +4,7 @@ import threading
 import time
 
 import pytest
-from PySide6.QtCore import QEvent, QSettings, Qt
+from PySide6.QtCore import QDir, QEvent, QSettings, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QListView, QMessageBox, QToolBar
 
 import prviewer
@@ -80,6 +80,7 @@ class User:
     def choose(self, *paths):
         self.until(lambda: self.dialog(QFileDialog))
         dialog = self.dialog(QFileDialog)
+        dialog.setDirectory(QDir.rootPath())  # Qt would also select the files here that have the typed names
         dialog.findChild(QListView, "listView").clearSelection()  # as typing would; a selected file outranks the name
         dialog.findChild(QLineEdit, "fileNameEdit").setText(" ".join(f'"{path}"' for path in paths))
         dialog.accept()

@@ -12,6 +12,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 import prviewer
+from prviewer.gui.plots.progress import ProgressPlots
+from prviewer.gui.panels.step_table import StepTable
 from prviewer.analysis.measures.scaling_history import scaling_history
 from prviewer.gui.panels.start_chooser import GIVEN, NOTHING
 from prviewer.gui.state.run_names import run_colour
@@ -215,3 +217,25 @@ def test_all_unsaved_runs_can_be_discarded_at_once(user):
     user.answer("NoToAll")
     QApplication.processEvents()
     assert user.window.welcome.isVisible() and user.dialog() is None
+
+
+def test_keys_tick_a_run_hide_a_curve_and_sort_a_table(user):
+    user.open_example()
+    user.run()
+    user.run()
+    runs, table, plot = user.page.run_list, user.page.findChild(StepTable), user.page.findChild(ProgressPlots).plots[2]
+    runs.setFocus()
+    user.qtbot.keyClick(runs, "A", Qt.KeyboardModifier.ShiftModifier)
+    assert runs.entries[0].ticked and runs.entries[1].shown
+    user.settle()
+
+    for label in [*plot.header.entries, None]:
+        user.qtbot.keyClick(plot, "h")
+        assert plot.header.hidden == {label} - {None}
+    assert len(plot.header.entries) > 1
+
+    steps = table.rows.order.tolist()
+    user.qtbot.keyClick(table, "S", Qt.KeyboardModifier.ShiftModifier)
+    assert table.rows.order.tolist() == steps[::-1]
+    user.qtbot.keyClick(table, "s")
+    assert table.horizontalHeader().sortIndicatorSection() == 1

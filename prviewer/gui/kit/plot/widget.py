@@ -201,12 +201,17 @@ class Plot(QWidget):
         self._move(self._axes_at(event.position()), event.position(), QPointF(factor, factor), QPointF())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Plus and minus zoom, and the arrows pan with Shift."""
+        """Plus and minus zoom, and the arrows pan with Shift. H hides each curve in turn, and then none."""
         box, shifted = self.area.box, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if factor := {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text()):
             self._move(self._zooms, box.center(), QPointF(factor, factor), QPointF())
         elif shifted and (way := _WAYS.get(Qt.Key(event.key()))):
             self._move(self._zooms, box.center(), QPointF(1, 1), way * (box.width() / 8))
+        elif event.text() == "h":
+            labels, hidden = list(self.header.entries), set(self.header.hidden)
+            after = max((place + 1 for place, label in enumerate(labels) if label in hidden), default=0)
+            for label in hidden ^ set(labels[after : after + 1]):
+                self.toggle(label)
         else:
             event.ignore()
 
