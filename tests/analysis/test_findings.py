@@ -199,7 +199,7 @@ def test_a_reducing_direction_tells_its_face():
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("theta1", "X has rank 7 of 50 and Z has rank 43"), ("truss3", "X has rank 23 of 31 and Z has rank 8")],
+    [("theta1", "X has rank 7 of 50 and Z has rank 43"), ("truss3", "rank 2 in blocks 1 and 6; rank 1 in blocks 2, 3")],
 )
 def test_ranks_of_real_runs(shared, name, words):
     """These are the counts of the eigenvalues that stay put between the tolerances 1e-16 and 1e-24."""

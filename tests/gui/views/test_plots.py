@@ -101,7 +101,7 @@ def test_matrices_show_signs_in_the_themes_colours_and_zoom_together(opened):
     view = opened(MatricesView, run_of(problem_of([("psd", 2)], np.eye(2), [], []), [point([[3, -3], [-3, 3]], [])]))
     for theme in (LIGHT, DARK):
         view.set_theme(theme)
-        assert [colour_at(view.maps[0], x, 1).name().upper() for x in (1, 2)] == [theme.primal, theme.dual]
+        assert [colour_at(view.maps[0], x, 0.7).name().upper() for x in (1, 2)] == [theme.primal, theme.dual]
     zoom_in(view.maps[0])
     assert view.maps[1].area.x.high - view.maps[1].area.x.low < 2
 

@@ -12,10 +12,10 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 import prviewer
-from prviewer.gui.plots.progress import ProgressPlots
-from prviewer.gui.panels.step_table import StepTable
 from prviewer.analysis.measures.scaling_history import scaling_history
 from prviewer.gui.panels.start_chooser import GIVEN, NOTHING
+from prviewer.gui.panels.step_table import StepTable
+from prviewer.gui.plots.progress import ProgressPlots
 from prviewer.gui.state.run_names import run_colour
 from prviewer.model.result import Termination
 from prviewer.model.solution import Origin
