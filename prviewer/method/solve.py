@@ -22,8 +22,8 @@ from prviewer.model.solution import Solution
 from prviewer.numerics import clock
 from prviewer.numerics.threads import using_threads
 
-_EXPLAINING_SECONDS, _EXPLAINING_SHARE = 3.0, 3.0
-"""Naming the constraints to blame may take so long, and so many times the run's time besides."""
+_EXPLAINING_SECONDS, _EXPLAINING_SHARE = {True: 3.0, False: 0.3}, 3.0
+"""Naming the constraints to blame may take so long, by whether they have names, and so many times the run's time besides."""
 
 _keeper: ContextVar[Callable[[Result], object] | None] = ContextVar("keeper", default=None)
 
@@ -80,5 +80,6 @@ def run(
         if result.diagnosis is None or (evidence.rays and result.termination is Termination.OPTIMAL):
             return result  # an optimum despite a ray is that of the data as they were meant
         with log.recording(), during(Activity.EXPLAINING):
-            diagnosis = explained(result.diagnosis, log, _EXPLAINING_SECONDS + _EXPLAINING_SHARE * result.seconds)
+            seconds = _EXPLAINING_SECONDS[problem.has_names] + _EXPLAINING_SHARE * result.seconds
+            diagnosis = explained(result.diagnosis, log, seconds)
         return replace(result, diagnosis=diagnosis, seconds=log.seconds, activity=tuple(log.activity))

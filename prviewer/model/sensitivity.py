@@ -11,7 +11,7 @@ from prviewer.model.quality import Quality
 from prviewer.model.result import Certificate
 from prviewer.model.solution import Solution
 from prviewer.numerics.dd import DD
-from prviewer.numerics.numbers import Floats, Numbers
+from prviewer.numerics.numbers import Floats
 from prviewer.numerics.rational import normalised
 
 MANY_ROUNDINGS = 100
@@ -51,17 +51,17 @@ def of_natural_size(problem: Problem) -> Solution:
 
 def lets_past(problem: Problem, chain: Sequence[Certificate], point: Solution) -> bool:
     """Whether rounding could let this point past a ray, or past the reducing directions before it."""
-    side = chain[-1].side
+    *directions, ray = chain
+    gain = abs(problem.value_of(ray.side.opposite, normalised(ray.vector)))
+    is_upset = any(exposure(problem, each, point) > 0 for each in directions)
+    return is_upset or not gain > MANY_ROUNDINGS * exposure(problem, ray, point)
 
-    def exposure(vector: Numbers) -> float:
-        alone, own = (
-            (Solution(y=vector), Solution(point.x)) if side is Side.X else (Solution(vector), Solution(y=point.y))
-        )
-        return change_of_value(problem, alone, own) - change_of_value(problem, own)
 
-    *directions, ray = (normalised(each.vector) for each in chain)
-    gain = abs(problem.value_of(side.opposite, ray))
-    return any(exposure(each) > 0 for each in directions) or not gain > MANY_ROUNDINGS * exposure(ray)
+def exposure(problem: Problem, certificate: Certificate, point: Solution) -> float:
+    """The change in what a ray or a reducing direction, of size 1, says of this point."""
+    vector, is_of_x = normalised(certificate.vector), certificate.side is Side.X
+    alone, own = (Solution(y=vector), Solution(point.x)) if is_of_x else (Solution(vector), Solution(y=point.y))
+    return change_of_value(problem, alone, own) - change_of_value(problem, own)
 
 
 def surviving_digits(problem: Problem, value: Fraction, *points: Solution) -> int | None:

@@ -21,6 +21,7 @@ def test_qap6_reaches_the_published_optimum(shared):
 def test_hinf4_is_proved_to_lie_below_the_value_that_sdplib_lists(shared):
     """SDPLIB has 274.764. SDPA-GMP finds an exactly feasible point at 271.497726, and is itself within 1e-6."""
     result = refined(shared, "hinf4")
+    assert abs(float(result.nearby.objective) - 274.764) < 1e-3  # the listed value is told too
     assert result.termination == "optimal" and result.proved
     assert Decimal("271.497725") < result.lower_bound <= result.upper_bound < Decimal("271.4977262")
 

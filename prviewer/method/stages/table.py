@@ -19,7 +19,7 @@ from prviewer.model.footprint import has_room_if_dense, most_coupled
 from prviewer.model.pattern import has_pattern
 from prviewer.model.problem import Problem, Side
 from prviewer.model.result import Termination
-from prviewer.model.sensitivity import MANY_ROUNDINGS, change_of_errors, change_of_value, of_natural_size
+from prviewer.model.sensitivity import MANY_ROUNDINGS, change_of_errors, change_of_value, exposure, of_natural_size
 from prviewer.model.solution import Solution
 from prviewer.model.verdict import relative_width, scale_of
 from prviewer.numerics.decimals import DIGITS
@@ -205,12 +205,18 @@ def _may_depend_on_rounding(evidence: Evidence) -> bool:
         return True
     if not problem.looks_rounded:
         return False
-    if data == "exact" and evidence.faces.links and proof.complete:  # a face that holds exactly is part of the answer
+    if data == "exact" and evidence.faces.links and proof.complete and not _has_fragile_face(evidence):
         point = evidence.bounding_point()
     scale = float(scale_of(problem, quality.objective(problem.side)))
     letting_in = change_of_value(problem, point, of_natural_size(problem)) / scale
     is_fragile = MANY_ROUNDINGS * max(letting_in, change_of_errors(problem, point, problem.side)) >= _FRAGILE
     return is_fragile or change_of_value(problem, point) / scale > _SENSITIVE[data]
+
+
+def _has_fragile_face(evidence: Evidence) -> bool:
+    """One whose reducing directions meet none of the rounded numbers is part of the answer."""
+    problem, directions = evidence.problem, (each for side in Side for each in evidence.faces.certificates(side))
+    return any(exposure(problem, each, of_natural_size(problem)) > 0 for each in directions)
 
 
 def _nearby_bounds_are_wide(evidence: Evidence) -> bool:
