@@ -23,7 +23,7 @@ from prviewer.numerics import clock
 from prviewer.numerics.threads import using_threads
 
 _EXPLAINING_SECONDS, _EXPLAINING_SHARE = {True: 3.0, False: 0.3}, 3.0
-"""Naming the constraints to blame may take so long, by whether they have names, and so many times the run's time besides."""
+"""Finding the constraints to blame may take so long, by whether they have names, and so many times the run's time."""
 
 _keeper: ContextVar[Callable[[Result], object] | None] = ContextVar("keeper", default=None)
 
