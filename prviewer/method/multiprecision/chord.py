@@ -40,7 +40,7 @@ def chord_steps(core: Problem, inside: Solution, goal: Fraction, on_step: Callab
     problem = ConeLayout(core.plain)
     x, y, _ = (part.plain for part in inside.parts(core.plain))
     x, gap = problem.from_core(x), core.plain.c.dot(x) - core.plain.b.dot(y)
-    if not gap > goal:
+    if not gap > goal or not np.abs(x.hi).max() * np.abs(problem.slack(y).hi).max():  # zero shows no ranks
         return None
     sliver = binary_order(exactly(goal / gap)) - 1
     for level in _CENTRAL_LEVELS:
